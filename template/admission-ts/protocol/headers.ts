@@ -1,0 +1,13 @@
+// What the proxy tells a function beside the bare request. A function may ignore all of it.
+
+export type AdmissionPhase = "validate" | "mutate";
+export type Phase = AdmissionPhase | "convert";
+
+/** Holds a {@link Phase}, for a function that does more than one job. */
+export const PHASE_HEADER = "x-admission-phase";
+
+/** Holds the route's `params` as a JSON object, with everything outside ASCII written as `\uXXXX`. */
+export const PARAMS_HEADER = "x-admission-params";
+
+/** OpenFaaS's own header for tracking a call. It holds the request's uid. */
+export const CALL_ID_HEADER = "x-call-id";

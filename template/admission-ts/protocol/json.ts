@@ -1,0 +1,73 @@
+// JSON that keeps Kubernetes' int64 values: an integer beyond 2^53 is a bigint, and is written back digit for digit.
+import { type Outline, outlineOf, parseText } from "./json-outline.ts";
+
+export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
+export type JsonObject = { [key: string]: Json };
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** The value under a row of keys. Only own keys count, so `toString` and `__proto__` are keys like any other. */
+export function valueAt(document: Json | undefined, ...keys: string[]): Json | undefined {
+  let value = document;
+  for (const key of keys) value = isJsonObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+  return value;
+}
+
+/** Plain assignment to `__proto__` would change the prototype and store nothing. */
+export function setKey(object: JsonObject, key: string, value: Json): void {
+  Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** Throws an InputError for text that is not JSON, or is past a limit. */
+export function parseJson(text: Buffer | string, outline?: Outline): Json {
+  const bytes = typeof text === "string" ? Buffer.from(text) : text;
+  const { longIntegers } = outline ?? outlineOf(bytes);
+  const value = parseText(bytes.toString());
+  return longIntegers.length === 0 ? value : parseWithIntegers(bytes, longIntegers);
+}
+
+// Node 20's JSON has no access to a number's source text, so long integers travel through it as marked strings.
+function parseWithIntegers(bytes: Buffer, integers: Outline["longIntegers"]): Json {
+  const mark = crypto.randomUUID();
+  let text = "";
+  let copied = 0;
+  for (const [start, end] of integers) {
+    text += `${bytes.toString("utf8", copied, start)}"${mark}${bytes.toString("latin1", start, end)}"`;
+    copied = end;
+  }
+  return JSON.parse(text + bytes.toString("utf8", copied), (_key, value: Json) => {
+    if (typeof value !== "string" || !value.startsWith(mark)) return value;
+    const digits = value.slice(mark.length);
+    return Number.isSafeInteger(Number(digits)) ? Number(digits) : BigInt(digits);
+  });
+}
+
+export function stringifyJson(value: unknown, indent?: number): string {
+  try {
+    return JSON.stringify(value, null, indent);
+  } catch {
+    // A bigint, most likely. Any other cause throws again here.
+    const mark = crypto.randomUUID();
+    const text = JSON.stringify(
+      value,
+      (_key, item: unknown) => (typeof item === "bigint" ? mark + item : item),
+      indent,
+    );
+    return text.replaceAll(new RegExp(`"${mark}(-?\\d+)"`, "g"), "$1");
+  }
+}
+
+export function equalJson(left: Json | undefined, right: Json | undefined): boolean {
+  if (left === right) return true;
+  if (Array.isArray(left)) {
+    return Array.isArray(right) && left.length === right.length && left.every((item, at) => equalJson(item, right[at]));
+  }
+  if (!isJsonObject(left) || !isJsonObject(right)) return false;
+  const keys = Object.keys(left);
+  return (
+    keys.length === Object.keys(right).length &&
+    keys.every((key) => Object.hasOwn(right, key) && equalJson(left[key], right[key]))
+  );
+}

@@ -1,0 +1,80 @@
+// The kinds that Kubernetes itself serves, as far as routing needs to know them without a cluster.
+
+const KINDS_BY_GROUP = {
+  "": {
+    namespaced:
+      "Binding ConfigMap Endpoints Event LimitRange PersistentVolumeClaim Pod PodTemplate ReplicationController " +
+      "ResourceQuota Secret Service ServiceAccount",
+    cluster: "ComponentStatus Namespace Node PersistentVolume",
+  },
+  "admissionregistration.k8s.io": {
+    cluster:
+      "MutatingAdmissionPolicy MutatingAdmissionPolicyBinding MutatingWebhookConfiguration " +
+      "ValidatingAdmissionPolicy ValidatingAdmissionPolicyBinding ValidatingWebhookConfiguration",
+  },
+  "apiextensions.k8s.io": { cluster: "CustomResourceDefinition" },
+  "apiregistration.k8s.io": { cluster: "APIService" },
+  apps: { namespaced: "ControllerRevision DaemonSet Deployment ReplicaSet StatefulSet" },
+  "authentication.k8s.io": { cluster: "SelfSubjectReview TokenReview" },
+  "authorization.k8s.io": {
+    namespaced: "LocalSubjectAccessReview",
+    cluster: "SelfSubjectAccessReview SelfSubjectRulesReview SubjectAccessReview",
+  },
+  autoscaling: { namespaced: "HorizontalPodAutoscaler" },
+  batch: { namespaced: "CronJob Job" },
+  "certificates.k8s.io": {
+    namespaced: "PodCertificateRequest",
+    cluster: "CertificateSigningRequest ClusterTrustBundle",
+  },
+  "coordination.k8s.io": { namespaced: "Lease" },
+  "discovery.k8s.io": { namespaced: "EndpointSlice" },
+  "events.k8s.io": { namespaced: "Event" },
+  "flowcontrol.apiserver.k8s.io": { cluster: "FlowSchema PriorityLevelConfiguration" },
+  "networking.k8s.io": { namespaced: "Ingress NetworkPolicy", cluster: "IPAddress IngressClass ServiceCIDR" },
+  "node.k8s.io": { cluster: "RuntimeClass" },
+  policy: { namespaced: "PodDisruptionBudget" },
+  "rbac.authorization.k8s.io": { namespaced: "Role RoleBinding", cluster: "ClusterRole ClusterRoleBinding" },
+  "resource.k8s.io": {
+    namespaced: "ResourceClaim ResourceClaimTemplate",
+    cluster: "DeviceClass DeviceTaintRule ResourceSlice",
+  },
+  "scheduling.k8s.io": { cluster: "PriorityClass" },
+  "storage.k8s.io": {
+    namespaced: "CSIStorageCapacity",
+    cluster: "CSIDriver CSINode StorageClass VolumeAttachment VolumeAttributesClass",
+  },
+  "storagemigration.k8s.io": { cluster: "StorageVersionMigration" },
+};
+
+export interface BuiltInKind {
+  group: string;
+  kind: string;
+  resource: string;
+  namespaced: boolean;
+}
+
+export const BUILT_IN_KINDS: readonly BuiltInKind[] = Object.entries(KINDS_BY_GROUP).flatMap(([group, scopes]) =>
+  Object.entries(scopes).flatMap(([scope, kinds]) =>
+    kinds.split(" ").map((kind) => ({ group, kind, resource: pluralOf(kind), namespaced: scope === "namespaced" })),
+  ),
+);
+
+/** The kinds that hold a pod: the Pod itself, and those with a template of one. */
+export const WORKLOAD_KINDS = [
+  "Pod",
+  "Deployment",
+  "ReplicaSet",
+  "ReplicationController",
+  "StatefulSet",
+  "DaemonSet",
+  "Job",
+  "CronJob",
+] as const;
+
+/** The resource that a kind has by convention. A custom kind's definition may choose another. */
+export function pluralOf(kind: string): string {
+  const name = kind.toLowerCase();
+  if (name === "endpoints") return name;
+  if (/(s|x|z|ch|sh)$/.test(name)) return `${name}es`;
+  return /[^aeiou]y$/.test(name) ? `${name.slice(0, -1)}ies` : `${name}s`;
+}
