@@ -61,6 +61,9 @@ export function stringifyJson(value: unknown, indent?: number): string {
 
 export function equalJson(left: Json | undefined, right: Json | undefined): boolean {
   if (left === right) return true;
+  // 1e20 is read as a number, but is written in digits, which are read as a bigint.
+  if (typeof left === "bigint" && typeof right === "number") return String(left) === String(right);
+  if (typeof left === "number" && typeof right === "bigint") return String(left) === String(right);
   if (Array.isArray(left)) {
     return Array.isArray(right) && left.length === right.length && left.every((item, at) => equalJson(item, right[at]));
   }

@@ -1,0 +1,78 @@
+// fast-json-patch's `compare` pairs list items by position, so one item put first rewrites all the others, and it
+// cannot copy a bigint. This walk aligns lists first.
+import jsonPatch from "fast-json-patch";
+import { alignLists, type Pair } from "./align-lists.ts";
+import { Fingerprints } from "./fingerprints.ts";
+import { equalJson, isJsonObject, type Json, type JsonObject, parseJson, stringifyJson, valueAt } from "./json.ts";
+import type { PatchOperation } from "./patch.ts";
+
+/** Whoever applies an insertion or a removal shifts the list. Past this many shifts, a new list is cheaper. */
+const MAX_SHIFTS_IN_A_LIST = 10_000_000;
+
+interface Walk {
+  patch: PatchOperation[];
+  prints: Fingerprints;
+}
+
+/**
+ * The `add`, `remove` and `replace` operations that turn `before` into `after`, touching only what changed.
+ * `after` counts as it would be written: a member that is `undefined` is absent, and a Date is its ISO string.
+ */
+export function createPatch(before: Json, after: Json): PatchOperation[] {
+  const walk: Walk = { patch: [], prints: new Fingerprints() };
+  compare(before, parseJson(stringifyJson(after)), "", walk);
+  return walk.patch;
+}
+
+function compare(before: Json, after: Json, path: string, walk: Walk): void {
+  if (isJsonObject(before) && isJsonObject(after)) compareMaps(before, after, path, walk);
+  else if (Array.isArray(before) && Array.isArray(after)) compareLists(before, after, path, walk);
+  else if (!equalJson(before, after)) walk.patch.push({ op: "replace", path, value: after });
+}
+
+function compareMaps(before: JsonObject, after: JsonObject, path: string, walk: Walk): void {
+  const pathOf = (key: string) => `${path}/${jsonPatch.escapePathComponent(key)}`;
+  for (const key of Object.keys(before)) {
+    if (!Object.hasOwn(after, key)) walk.patch.push({ op: "remove", path: pathOf(key) });
+  }
+  for (const [key, value] of Object.entries(after)) {
+    const old = valueAt(before, key);
+    if (old === undefined) walk.patch.push({ op: "add", path: pathOf(key), value });
+    else if (old !== value) compare(old, value, pathOf(key), walk);
+  }
+}
+
+function compareLists(before: Json[], after: Json[], path: string, walk: Walk): void {
+  if (walk.prints.equal(before, after)) return;
+  const pairs = alignLists(before, after, walk.prints);
+  const insertionsAndRemovals = before.length + after.length - 2 * pairs.length;
+  if (insertionsAndRemovals > 10 && insertionsAndRemovals * (before.length + after.length) > MAX_SHIFTS_IN_A_LIST) {
+    walk.patch.push({ op: "replace", path, value: after });
+    return;
+  }
+  const ends: Pair = [before.length, after.length];
+  // All before `to` is already as it should be, so `to` is also the index in the list being patched.
+  let [from, to] = [0, 0];
+  for (const [nextFrom, nextTo] of [...pairs, ends]) {
+    for (; from < nextFrom; from++) walk.patch.push({ op: "remove", path: `${path}/${to}` });
+    for (; to < nextTo; to++) walk.patch.push({ op: "add", path: `${path}/${to}`, value: after[to] ?? null });
+    if (to < after.length) compareItems(before[from++] ?? null, after[to] ?? null, `${path}/${to++}`, walk);
+  }
+}
+
+function compareItems(before: Json, after: Json, path: string, walk: Walk): void {
+  if (walk.prints.of(before) === walk.prints.of(after)) return;
+  if (areUnrelatedMaps(before, after)) walk.patch.push({ op: "replace", path, value: after });
+  else compare(before, after, path, walk);
+}
+
+/** With nothing to keep, one `replace` is shorter than an operation for each member. */
+function areUnrelatedMaps(before: Json, after: Json): boolean {
+  if (!isJsonObject(before) || !isJsonObject(after)) return false;
+  const keys = new Set([...Object.keys(before), ...Object.keys(after)]);
+  const mayKeepSome = (key: string) => {
+    const [old, value] = [valueAt(before, key), valueAt(after, key)];
+    return old === value || (typeof old === "object" && typeof value === "object");
+  };
+  return keys.size > 1 && ![...keys].some(mayKeepSome);
+}

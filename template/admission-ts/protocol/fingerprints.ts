@@ -1,0 +1,31 @@
+import { equalJson, type Json } from "./json.ts";
+
+/** Numbers values so that equal ones get the same number. Each map and list is walked once, however often it is asked for. */
+export class Fingerprints {
+  readonly #byText = new Map<string, number>();
+  readonly #byValue = new Map<Json, number>();
+
+  of(value: Json): number {
+    let fingerprint = this.#byValue.get(value);
+    if (fingerprint === undefined) {
+      const text = this.#textOf(value);
+      fingerprint = this.#byText.get(text) ?? this.#byText.size;
+      this.#byText.set(text, fingerprint);
+      this.#byValue.set(value, fingerprint);
+    }
+    return fingerprint;
+  }
+
+  /** Most lists are unchanged, and a plain comparison finds that out faster than numbering them would. */
+  equal(left: Json, right: Json): boolean {
+    return this.#byValue.has(left) ? this.of(left) === this.of(right) : equalJson(left, right);
+  }
+
+  #textOf(value: Json): string {
+    if (typeof value === "string") return `"${value}`;
+    if (typeof value !== "object" || value === null) return String(value);
+    if (Array.isArray(value)) return `[${value.map((item) => this.of(item)).join()}`;
+    const members = Object.entries(value).map(([key, member]) => `${this.of(key)}:${this.of(member)}`);
+    return `{${members.sort().join()}`;
+  }
+}
