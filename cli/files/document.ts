@@ -1,0 +1,49 @@
+import type * as z from "zod";
+import { formatPath, InputError, problemsOf } from "../../template/admission-ts/protocol/input-error.ts";
+import type { Json } from "../../template/admission-ts/protocol/json.ts";
+
+export interface Place {
+  file: string;
+  line: number;
+}
+
+/** One YAML document or JSON value of a file. */
+export interface Document extends Place {
+  value: Json;
+  /** The line of the value at `path`, or else of its nearest parent that has a known one. */
+  lineOf(path: readonly PropertyKey[]): number;
+}
+
+export function formatPlace({ file, line }: Place): string {
+  return `${file}:${line}`;
+}
+
+export function faultAt(place: Place, cause: string): InputError {
+  return new InputError(`${formatPlace(place)}: ${cause}`);
+}
+
+/** The line on which `offset` falls, in a text that starts at `start`. */
+export function placeIn(text: string, offset: number, start: Place): Place {
+  let line = start.line;
+  for (let at = text.indexOf("\n"); at !== -1 && at < offset; at = text.indexOf("\n", at + 1)) line++;
+  return { file: start.file, line };
+}
+
+const MAX_FAULTS_SHOWN = 10;
+
+/** Parses a document, or `value` at `path` within it. The InputError has a line for each fault, with its place. */
+export function parseDocument<Schema extends z.ZodType>(
+  schema: Schema,
+  document: Document,
+  value: Json = document.value,
+  path: PropertyKey[] = [],
+): z.output<Schema> {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const faults = problemsOf(result.error, value).map((problem) => {
+    const fullPath = [...path, ...problem.path];
+    const place = formatPlace({ file: document.file, line: document.lineOf(fullPath) });
+    return [place, formatPath(fullPath), problem.text].filter(Boolean).join(": ");
+  });
+  throw new InputError(faults.slice(0, MAX_FAULTS_SHOWN).join("\n"));
+}

@@ -1,0 +1,84 @@
+// Reads files as kubectl does.
+import * as z from "zod";
+import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { isJsonObject, type Json, type JsonObject } from "../../template/admission-ts/protocol/json.ts";
+import { type Document, type Place, parseDocument } from "./document.ts";
+import { jsonDocuments } from "./json.ts";
+import { filesAt, nameOf, readText } from "./sources.ts";
+import { yamlDocuments } from "./yaml.ts";
+
+export interface Manifest extends Place {
+  object: JsonObject;
+}
+
+/** The documents of a file's text, YAML or JSON. A fault is an InputError with the file, the line and the cause. */
+export function documentsOf(text: string, file: string): Iterable<Document> {
+  return /^\s*\{/.test(text) ? jsonDocuments(text, file) : yamlDocuments(text, { file, line: 1 });
+}
+
+/** Reads files, folders and `-`. A file with a fault gives nothing but that fault, and the others are still read. */
+export async function readFiles<Item>(
+  paths: string[],
+  itemsOf: (document: Document) => Item[],
+): Promise<{ items: Item[]; faults: string[] }> {
+  const itemsByDocument: Item[][][] = [];
+  const faults: string[] = [];
+  const noteFault = (error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+    faults.push(error.message);
+  };
+  for (const path of paths) {
+    try {
+      for (const file of filesAt(path)) {
+        await readText(file)
+          .then((text) => itemsByDocument.push(Array.from(documentsOf(text, nameOf(file)), itemsOf)))
+          .catch(noteFault);
+      }
+    } catch (error) {
+      noteFault(error);
+    }
+  }
+  return { items: itemsByDocument.flat(2), faults };
+}
+
+const text = z.string("expected a string, so put it in quotes");
+const textMap = z.record(z.string(), text.nullable()).nullish();
+const kind = z.string("expected a kind, such as Pod").min(1, "expected a kind, such as Pod");
+
+/** What every Kubernetes object must get right before any policy sees it. */
+export const objectSchema = z.object({
+  apiVersion: z.string("expected one such as v1 or apps/v1").regex(/^([^/]+\/)?[^/]+$/, "expected one such as apps/v1"),
+  kind,
+  metadata: z
+    .object({
+      name: text.nullish(),
+      generateName: text.nullish(),
+      namespace: text.nullish(),
+      labels: textMap,
+      annotations: textMap,
+    })
+    .nullish(),
+});
+
+const listSchema = z.object({ kind, apiVersion: z.string().optional(), items: z.array(z.custom<Json>()).nullable() });
+const itemSchema = objectSchema.extend({
+  items: z.custom((items) => !Array.isArray(items), "expected no list inside a list").optional(),
+});
+
+/** The object of a document or, whatever its kind, each of its `items`. */
+export function manifestsOf(document: Document): Manifest[] {
+  const { value, file, line } = document;
+  if (!isJsonObject(value) || value.items === undefined) {
+    parseDocument(objectSchema, document);
+    return isJsonObject(value) ? [{ object: value, file, line }] : [];
+  }
+  const list = parseDocument(listSchema, document);
+  const inherited = { apiVersion: list.apiVersion ?? "", kind: list.kind.replace(/List$/, "") };
+  return (list.items ?? []).flatMap((item, index) => {
+    const path = ["items", index];
+    const object =
+      isJsonObject(item) && !item.kind && !item.apiVersion ? { ...inherited, ...item, ...inherited } : item;
+    parseDocument(itemSchema, document, object, path);
+    return isJsonObject(object) ? [{ object, file, line: document.lineOf(path) }] : [];
+  });
+}

@@ -1,0 +1,76 @@
+// Parses the text of one YAML document into a tree of unresolved nodes, accepting what kubectl's parser accepts.
+import { Composer, type CST, Lexer, LineCounter, type ParsedNode, Parser, visit, type YAMLError } from "yaml";
+import { faultAt, type Place, placeIn } from "./document.ts";
+import { inMebibytes, MAX_YAML_DEPTH, MAX_YAML_DOCUMENT_BYTES, MAX_YAML_TOKENS } from "./limits.ts";
+import { indentContinuations } from "./yaml-indent.ts";
+
+export interface Tree {
+  root: ParsedNode | null;
+  text: string;
+  placeOf(offset: number): Place;
+}
+
+export const TOO_DEEP = `nested deeper than the limit of ${MAX_YAML_DEPTH} levels`;
+
+// kubectl refuses these, but for the two Unicode separators. It breaks the line at those, where no editor shows a break.
+const FORBIDDEN = /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/;
+
+export function parseTree(source: string, start: Place): Tree {
+  if (Buffer.byteLength(source) > MAX_YAML_DOCUMENT_BYTES) {
+    throw faultAt(start, `this document is larger than the limit of ${inMebibytes(MAX_YAML_DOCUMENT_BYTES)}`);
+  }
+  const text = source.replace(/^\ufeff/, "").replace(/[\r\x85]/g, "\n");
+  checkCharacters(text, start);
+  const first = compose(text, start);
+  if (first.fault === undefined) return first;
+  const second = compose(indentContinuations(text), start);
+  if (second.fault === undefined) return second;
+  // After an unclosed quote or bracket, the second try swallows the rest of the text and the first does not.
+  const blamed = second.fault.pos[0] >= second.text.trimEnd().length ? first : second;
+  const fault = blamed.fault ?? second.fault;
+  throw faultAt(blamed.placeOf(offsetOfCause(blamed, fault)), `not valid YAML: ${fault.message}`);
+}
+
+/** The parser misses a closing quote at the end of the text. The line to mend is where the quote opened. */
+function offsetOfCause({ root, text }: Tree, fault: YAMLError): number {
+  let offset = fault.pos[0];
+  visit(root, {
+    Scalar(_key, { range }) {
+      if (fault.code === "MISSING_CHAR" && range?.[1] === fault.pos[0]) offset = range[0];
+    },
+  });
+  return Math.min(offset, text.trimEnd().length);
+}
+
+function checkCharacters(text: string, start: Place): void {
+  const offset = text.search(FORBIDDEN);
+  if (offset === -1) return;
+  const code = text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, "0");
+  const fix = code === "0000" ? "UTF-8, or UTF-16 with a byte-order mark" : `\\u${code} between double quotes`;
+  throw faultAt(placeIn(text, offset, start), `found the character U+${code}, expected ${fix}`);
+}
+
+function compose(text: string, start: Place): Tree & { fault?: YAMLError } {
+  const lines = new LineCounter();
+  lines.addNewLine(0);
+  const placeOf = (offset: number) => ({ file: start.file, line: start.line + lines.linePos(offset).line - 1 });
+  const composer = new Composer({ schema: "failsafe", uniqueKeys: false, resolveKnownTags: false, strict: false });
+  const [document] = composer.compose(tokensWithinLimits(text, lines, placeOf), true, text.length);
+  // kubectl knows one escape more than YAML does: \'
+  const fault = document?.errors.find(({ code, pos }) => code !== "BAD_DQ_ESCAPE" || !text.startsWith("\\'", pos[0]));
+  return { root: document?.contents ?? null, text, placeOf, fault };
+}
+
+function* tokensWithinLimits(text: string, lines: LineCounter, placeOf: Tree["placeOf"]): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  let count = 0;
+  for (const token of new Lexer().lex(text)) {
+    yield* parser.next(token);
+    // Beside the collections, the stack holds the document and a scalar.
+    if (parser.stack.length > MAX_YAML_DEPTH + 2) throw faultAt(placeOf(parser.offset - 1), TOO_DEEP);
+    if (++count > MAX_YAML_TOKENS) {
+      throw faultAt(placeOf(0), `this document is longer than the limit of ${MAX_YAML_TOKENS} tokens`);
+    }
+  }
+  yield* parser.end();
+}

@@ -1,0 +1,134 @@
+// Turns a tree of YAML nodes into the JSON that kubectl would send.
+import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, parse, type Scalar, type YAMLMap } from "yaml";
+import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
+import { isJsonObject, type Json, type JsonObject, setKey } from "../../template/admission-ts/protocol/json.ts";
+import { faultAt } from "./document.ts";
+import { inMebibytes, MAX_ALIAS_BYTES, MAX_YAML_DEPTH } from "./limits.ts";
+import { resolvePlain, type ScalarValue, toJsonNumber, toKey } from "./yaml-scalars.ts";
+import { TOO_DEEP, type Tree } from "./yaml-tree.ts";
+
+const STANDARD_TAG = "tag:yaml.org,2002:";
+const TAG_TYPES = new Map([
+  ["null", ["object"]],
+  ["bool", ["boolean"]],
+  ["int", ["bigint"]],
+  ["float", ["number", "bigint"]],
+]);
+
+/** What a value is charged against the limit on aliases, beside its text. */
+const BYTES_PER_VALUE = 32;
+
+/** One for each file, whose documents share the limit on aliases. */
+export interface AliasBudget {
+  bytes: number;
+}
+
+export class ValueBuilder {
+  readonly #tree: Tree;
+  readonly #budget: AliasBudget;
+  readonly #anchors = new Map<string, ParsedNode>();
+  readonly #targets = new Map<Alias, ParsedNode>();
+  /** The outermost alias that is being expanded. */
+  #expanding: ParsedNode | undefined;
+
+  constructor(tree: Tree, budget: AliasBudget) {
+    this.#tree = tree;
+    this.#budget = budget;
+  }
+
+  build(node: ParsedNode | null, depth = 1): Json {
+    if (node === null) return null;
+    if (isAlias(node)) return this.#expand(node, (target) => this.build(target, depth));
+    this.#enter(node);
+    if (isScalar(node)) return this.#jsonScalar(node);
+    if (depth > MAX_YAML_DEPTH) throw this.#fault(this.#expanding ?? node, TOO_DEEP);
+    return isMap(node) ? this.#map(node, depth) : node.items.map((item) => this.build(item, depth + 1));
+  }
+
+  #enter(node: ParsedNode): void {
+    if (this.#expanding === undefined) {
+      if (node.anchor) this.#anchors.set(node.anchor, node);
+      return;
+    }
+    this.#budget.bytes -= BYTES_PER_VALUE + (isScalar(node) ? node.source.length : 0);
+    if (this.#budget.bytes < 0) {
+      throw this.#fault(this.#expanding, `aliases expand past the limit of ${inMebibytes(MAX_ALIAS_BYTES)}`);
+    }
+  }
+
+  #expand<Result>(alias: Alias.Parsed, use: (target: ParsedNode) => Result): Result {
+    // An anchor's name can be used again, and an alias keeps the meaning that it had where it stands.
+    const target = this.#targets.get(alias) ?? this.#anchors.get(alias.source);
+    if (target === undefined) throw this.#fault(alias, `found *${alias.source}, expected an earlier &${alias.source}`);
+    if (alias.range[0] < target.range[1]) throw this.#fault(alias, `the anchor &${alias.source} contains itself`);
+    this.#targets.set(alias, target);
+    const outer = this.#expanding;
+    this.#expanding ??= alias;
+    const result = use(target);
+    this.#expanding = outer;
+    return result;
+  }
+
+  #map(node: YAMLMap.Parsed, depth: number): JsonObject {
+    const map: JsonObject = {};
+    for (const { key, value } of node.items) {
+      if (isScalar(key) && key.source === "<<" && key.type === "PLAIN" && key.tag !== `${STANDARD_TAG}str`) {
+        this.#merge(map, value ?? key, depth);
+      } else {
+        setKey(map, this.#key(key), this.build(value, depth + 1));
+      }
+    }
+    return map;
+  }
+
+  /** A merge overrides the keys written before it. Of several maps, the first wins. */
+  #merge(map: JsonObject, node: ParsedNode, depth: number): void {
+    const built = this.build(node, depth + 1);
+    for (const source of isSeq(node) && Array.isArray(built) ? built.reverse() : [built]) {
+      if (!isJsonObject(source)) throw this.#fault(node, `<<: found ${describeValue(source)}, expected a map`);
+      for (const [key, value] of Object.entries(source)) setKey(map, key, value);
+    }
+  }
+
+  #key(node: ParsedNode): string {
+    if (isAlias(node)) return this.#expand(node, (target) => this.#key(target));
+    this.#enter(node);
+    if (!isScalar(node)) throw this.#fault(node, `found ${isMap(node) ? "a map" : "a list"} as a key, expected text`);
+    const key = this.#scalar(node);
+    if (key === null) throw this.#fault(node, "found null as a key, expected text");
+    return toKey(key);
+  }
+
+  #jsonScalar(node: Scalar.Parsed): Json {
+    const value = this.#scalar(node);
+    if (typeof value !== "number" && typeof value !== "bigint") return value;
+    if (!Number.isFinite(Number(value))) throw this.#fault(node, `found ${node.source}, expected a finite number`);
+    return toJsonNumber(value);
+  }
+
+  #scalar(node: Scalar.Parsed): ScalarValue {
+    const text = node.type === "QUOTE_DOUBLE" ? this.#unescaped(node) : node.source;
+    if (node.tag === undefined) return node.type === "PLAIN" ? resolvePlain(text) : text;
+    const tag = node.tag.replace(STANDARD_TAG, "");
+    if (tag === "binary") return Buffer.from(text, "base64").toString();
+    const types = TAG_TYPES.get(tag);
+    if (types === undefined) return text;
+    const value = resolvePlain(text);
+    if (!types.includes(typeof value)) throw this.#fault(node, `found ${describeValue(text)}, expected a !!${tag}`);
+    return value;
+  }
+
+  #unescaped(node: Scalar.Parsed): string {
+    const written = this.#tree.text.slice(node.range[0], node.range[1]);
+    const standard = written.replace(/\\(u[dD][89a-fA-F]..|.)/g, (sequence, body: string) => {
+      if (body === "/" || body.length > 1)
+        throw this.#fault(node, `kubectl does not take the escape ${sequence} in YAML`);
+      return body === "'" ? body : sequence;
+    });
+    return standard === written ? node.source : String(parse(standard));
+  }
+
+  #fault(node: ParsedNode, cause: string) {
+    return faultAt(this.#tree.placeOf(node.range[0]), cause);
+  }
+}

@@ -1,0 +1,66 @@
+// Wraps an object as the API server would for a webhook. The object itself gets none of the server's defaults.
+import { randomUUID } from "node:crypto";
+import type { AdmissionRequest, Operation } from "../../template/admission-ts/protocol/admission.ts";
+import { type JsonObject, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { kindOf, type Resource, resourceOf } from "./resources.ts";
+import { throughSubresource, usualOperation } from "./subresources.ts";
+
+export const DEFAULT_USER = "faas-admit";
+
+export interface RequestOptions {
+  /** CREATE, or the operation that the subresource has. */
+  operation?: Operation;
+  subresource?: string;
+  /** For a namespaced object that names none: `default` unless given. */
+  namespace?: string;
+  user?: string;
+  groups?: string[];
+  /** For an UPDATE: the object itself unless given. */
+  oldObject?: JsonObject;
+  /** Plurals and scopes of custom kinds. */
+  resources?: readonly Resource[];
+}
+
+const OPTIONS_KINDS = { CREATE: "CreateOptions", UPDATE: "UpdateOptions", DELETE: "DeleteOptions" };
+
+/** For a DELETE, `object` is the one being deleted. Every request is a dry run, since nothing will be stored. */
+export function requestFor(object: JsonObject, options: RequestOptions = {}): AdmissionRequest {
+  const { subresource, operation = usualOperation(subresource) } = options;
+  const { parent, carried } = throughSubresource(object, subresource);
+  const { resource: plural, namespaced } = resourceOf(parent, options.resources);
+  const kind = kindOf(carried);
+  const resource = { group: parent.group, version: parent.version, resource: plural };
+  const name = metadataText(object, "name");
+  // The API server puts a Namespace's own name where its namespace would be.
+  const clusterNamespace = parent.group === "" && parent.kind === "Namespace" ? name : undefined;
+  const namespace = namespaced ? metadataText(object, "namespace") || options.namespace || "default" : clusterNamespace;
+  const before = throughSubresource(options.oldObject ?? object, subresource).carried;
+  return {
+    uid: randomUUID(),
+    kind,
+    resource,
+    ...(subresource && { subResource: subresource }),
+    requestKind: kind,
+    requestResource: resource,
+    ...(subresource && { requestSubResource: subresource }),
+    ...(name && { name }),
+    ...(namespace && { namespace }),
+    operation,
+    userInfo: { username: options.user ?? DEFAULT_USER, uid: randomUUID(), groups: options.groups ?? [] },
+    object: operation === "DELETE" ? null : carried,
+    oldObject: operation === "UPDATE" || operation === "DELETE" ? before : null,
+    dryRun: true,
+    options: operation === "CONNECT" ? null : { kind: OPTIONS_KINDS[operation], apiVersion: "meta.k8s.io/v1" },
+  };
+}
+
+export function reviewOf(request: AdmissionRequest) {
+  const { groups, ...user } = request.userInfo;
+  const userInfo = groups.length === 0 ? user : request.userInfo;
+  return { kind: "AdmissionReview", apiVersion: "admission.k8s.io/v1", request: { ...request, userInfo } };
+}
+
+export function metadataText(object: JsonObject | null | undefined, key: string): string | undefined {
+  const value = valueAt(object, "metadata", key);
+  return typeof value === "string" && value !== "" ? value : undefined;
+}

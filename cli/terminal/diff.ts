@@ -1,0 +1,32 @@
+import { structuredPatch } from "diff";
+import { printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { isJsonObject, type Json } from "../../template/admission-ts/protocol/json.ts";
+import { printYaml } from "../files/print-yaml.ts";
+import { colours } from "./colours.ts";
+
+const CONTEXT_LINES = 3;
+
+/** Finding a diff takes time by the square of the lines changed. */
+const MAX_CHANGED_LINES = 2000;
+
+/** The lines of a coloured diff between two values, as YAML. The order of keys makes no difference. */
+export function diffLines(before: Json, after: Json): string[] {
+  const options = { context: CONTEXT_LINES, maxEditLength: MAX_CHANGED_LINES };
+  const patch = structuredPatch("", "", printYaml(before), printYaml(inOrderOf(before, after)), "", "", options);
+  if (patch === undefined) return [`(more than ${MAX_CHANGED_LINES} lines differ)`];
+  return patch.hunks.flatMap(({ lines }, index) => [...(index > 0 ? [colours.dim("  …")] : []), ...lines.map(paint)]);
+}
+
+function paint(line: string): string {
+  const text = `${line[0]} ${printable(line.slice(1))}`;
+  if (line.startsWith("+")) return colours.green(text);
+  return line.startsWith("-") ? colours.red(text) : colours.dim(text);
+}
+
+/** `value`, with the keys that `model` also has in the model's order. */
+function inOrderOf(model: Json | undefined, value: Json): Json {
+  if (Array.isArray(value) && Array.isArray(model)) return value.map((item, at) => inOrderOf(model[at], item));
+  if (!isJsonObject(value) || !isJsonObject(model)) return value;
+  const keys = new Set([...Object.keys(model).filter((key) => Object.hasOwn(value, key)), ...Object.keys(value)]);
+  return Object.fromEntries([...keys].map((key) => [key, inOrderOf(model[key], value[key] ?? null)]));
+}

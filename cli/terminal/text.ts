@@ -1,0 +1,21 @@
+// Text that came from a user, a file or a function goes through `printable` or one of these before it is shown.
+import { escapeCharacter, printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+
+/** Like `printable`, but keeps line breaks. Every line gets `indent`, so that none can pass for one of ours. */
+export function printableLines(text: string, indent = ""): string {
+  return text
+    .split("\n")
+    .map((line) => indent + printable(line))
+    .join("\n");
+}
+
+/** JSON with the same value, in which the control characters that JSON allows are escaped too. */
+export function printableJson(value: unknown, indent = 2): string {
+  return stringifyJson(value, indent).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escapeCharacter);
+}
+
+/** "1 object", "2 objects". */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
