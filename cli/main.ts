@@ -1,7 +1,10 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
-import { InputError, printable } from "../template/admission-ts/protocol/input-error.ts";
+import { InputError } from "../template/admission-ts/protocol/input-error.ts";
+import { addExamples } from "./terminal/help.ts";
+import { complain, EXIT, endOnClosedPipe } from "./terminal/output.ts";
+import { printableLines } from "./terminal/text.ts";
 
 const SUBCOMMANDS = {
   new: "Start a function",
@@ -15,10 +18,17 @@ const SUBCOMMANDS = {
   proxy: "Run the proxy",
 };
 
-/** Exit code 1 means "denied" or "failed", so not being able to start has a code of its own. */
-const COULD_NOT_RUN = 2;
+const program = new Command("faas-admit")
+  .description(manifest.description)
+  .version(manifest.version)
+  .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
+  .exitOverride();
 
-const program = new Command("faas-admit").description(manifest.description).version(manifest.version).exitOverride();
+addExamples(program, {
+  "Start a policy in this folder": "faas-admit new no-latest",
+  "Run its cases": "faas-admit test",
+  "Try it on your manifests": "faas-admit check --function no-latest manifests/",
+});
 
 const named = process.argv.slice(2).find((word) => Object.hasOwn(SUBCOMMANDS, word));
 for (const [name, summary] of Object.entries(SUBCOMMANDS)) {
@@ -27,11 +37,14 @@ for (const [name, summary] of Object.entries(SUBCOMMANDS)) {
   if (name === named) (await import(`./commands/${name}.ts`)).define(command);
 }
 
+// The proxy must go on answering even if nobody reads its log.
+if (named !== "proxy") endOnClosedPipe();
+
 try {
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : COULD_NOT_RUN);
-  if (!(error instanceof InputError)) throw error;
-  console.error(`faas-admit: ${error.message.split("\n").map(printable).join("\n")}`);
-  process.exit(COULD_NOT_RUN);
+  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? EXIT.passed : EXIT.couldNotRun);
+  // A bug keeps its stack trace, but not Node's exit code 1, which would pass for a verdict.
+  complain(error instanceof InputError ? error.message : String(error instanceof Error ? error.stack : error));
+  process.exit(EXIT.couldNotRun);
 }

@@ -1,0 +1,32 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { addRequestFlags, type RequestFlags } from "../reviews/flags.ts";
+import { readInputs } from "../reviews/inputs.ts";
+import { reviewOf } from "../reviews/request.ts";
+import { addExamples } from "../terminal/help.ts";
+import { complain, EXIT, print } from "../terminal/output.ts";
+import { printableJson } from "../terminal/text.ts";
+
+export function define(command: Command): void {
+  command
+    .argument("[files...]", "manifests or folders of them; - or none for standard input")
+    .option("--indent <spaces>", "0 prints one review a line", parseIndent, 2)
+    .action(review);
+  addRequestFlags(command);
+  addExamples(command, {
+    "What the API server would send for a new Deployment": "faas-admit review deployment.yaml",
+    "An update by a named user": "faas-admit review new.yaml --old-object old.yaml --as ci --as-group deployers",
+    "A shell in a running Pod": "kubectl get pod web -o yaml | faas-admit review --subresource exec",
+  });
+}
+
+async function review(files: string[], flags: RequestFlags & { indent: number }): Promise<void> {
+  const { inputs, faults } = await readInputs(files, flags);
+  for (const { request } of inputs) await print(printableJson(reviewOf(request), flags.indent));
+  for (const fault of faults) complain(fault);
+  if (faults.length > 0) process.exitCode = EXIT.couldNotRun;
+}
+
+function parseIndent(text: string): number {
+  if (!/^(\d|10)$/.test(text)) throw new InvalidArgumentError("Expected a whole number from 0 to 10.");
+  return Number(text);
+}

@@ -1,0 +1,40 @@
+// The flags that say who does what to an object. The first three have kube-review's names.
+import { type Command, InvalidArgumentError } from "commander";
+import { OPERATIONS, type Operation } from "../../template/admission-ts/protocol/admission.ts";
+import { DEFAULT_USER } from "./request.ts";
+
+export interface RequestFlags {
+  action?: Operation;
+  as?: string;
+  asGroup?: string[];
+  namespace?: string;
+  subresource?: string;
+  oldObject?: string;
+}
+
+export function addRequestFlags(command: Command): void {
+  command
+    .optionsGroup("The request:")
+    .option("--action <action>", "create (default), update, delete or connect", parseAction)
+    .option("--as <user>", `the user who makes it (default: ${DEFAULT_USER})`)
+    .option("--as-group <groups>", "that user's groups; repeat it or use commas", collectWords)
+    .option("-n, --namespace <name>", "for objects that name none (default: default)", parseName)
+    .option("--subresource <name>", "such as status, scale or exec; implies its action", parseName)
+    .option("--old-object <file>", "objects as they were before; implies update for those");
+}
+
+export function collectWords(text: string, earlier: string[] = []): string[] {
+  const words = text.split(",").map((word) => word.trim());
+  return [...earlier, ...words.filter((word) => word !== "")];
+}
+
+function parseAction(text: string): Operation {
+  const operation = OPERATIONS.find((name) => name === text.toUpperCase());
+  if (operation === undefined) throw new InvalidArgumentError("Expected create, update, delete or connect.");
+  return operation;
+}
+
+function parseName(text: string): string {
+  if (/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(text)) return text;
+  throw new InvalidArgumentError("Expected up to 63 lower-case letters, digits and hyphens.");
+}

@@ -1,0 +1,84 @@
+// From the files and flags of `check` or `review` to one AdmissionRequest for each thing in them.
+import * as z from "zod";
+import { type AdmissionRequest, admissionRequestSchema } from "../../template/admission-ts/protocol/admission.ts";
+import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { isJsonObject, type JsonObject, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { type Document, formatPlace, type Place, parseDocument } from "../files/document.ts";
+import { type Manifest, manifestsOf, readFiles } from "../files/read.ts";
+import { nameOf, STANDARD_INPUT } from "../files/sources.ts";
+import { note } from "../terminal/output.ts";
+import type { RequestFlags } from "./flags.ts";
+import { type RequestOptions, requestFor } from "./request.ts";
+import { resourcesDefinedBy } from "./resources.ts";
+import { usualOperation } from "./subresources.ts";
+
+export interface Input extends Place {
+  request: AdmissionRequest;
+}
+
+/** Each fault is a file or an object that gave no request. With neither requests nor faults, this throws. */
+export async function readInputs(named: string[], flags: RequestFlags): Promise<{ inputs: Input[]; faults: string[] }> {
+  if (named.length === 0 && process.stdin.isTTY) {
+    throw new InputError("found no input, expected files, folders, or manifests on standard input");
+  }
+  const paths = named.length === 0 ? [STANDARD_INPUT] : named;
+  const oldObjects = await readOldObjects(flags);
+  const { items, faults } = await readFiles(paths, contentsOf);
+  if (items.length === 0 && faults.length === 0) {
+    throw new InputError(`found no objects in ${paths.map(nameOf).join(", ")}`);
+  }
+
+  const objects = items.flatMap((item) => ("object" in item ? [item.object] : []));
+  const options = optionsOf(flags, objects);
+  const { resources: _, ...given } = options;
+  if (objects.length < items.length && (oldObjects || Object.values(given).some(Boolean))) {
+    note("Saved requests are taken as they are: the flags that shape a request apply to manifests only.");
+  }
+  const oldByIdentity = new Map(oldObjects?.map((old) => [identityOf(old, options), old]));
+
+  const inputs = items.flatMap((item): Input[] => {
+    if ("request" in item) return [item];
+    const { object, ...place } = item;
+    if (oldObjects === undefined) return [{ ...place, request: requestFor(object, options) }];
+    const oldObject = oldByIdentity.get(identityOf(object, options));
+    if (oldObject) return [{ ...place, request: requestFor(object, { ...options, operation: "UPDATE", oldObject }) }];
+    // As with `kubectl apply`, an object that was not there before is created. One object alone must have its match.
+    const mayBeNew = objects.length > 1 && flags.action === undefined && flags.subresource === undefined;
+    if (mayBeNew) return [{ ...place, request: requestFor(object, options) }];
+    faults.push(`${formatPlace(place)}: found no old object of this kind, namespace and name in ${flags.oldObject}`);
+    return [];
+  });
+  return { inputs, faults };
+}
+
+function optionsOf(flags: RequestFlags, objects: JsonObject[]): RequestOptions {
+  const { action: operation, as: user, asGroup: groups, namespace, subresource } = flags;
+  return { operation, user, groups, namespace, subresource, resources: resourcesDefinedBy(objects) };
+}
+
+const savedReviewSchema = z.object({ request: admissionRequestSchema });
+
+function contentsOf(document: Document): (Input | Manifest)[] {
+  const { file, line } = document;
+  const kind = valueAt(document.value, "kind");
+  if (kind === "AdmissionReview") return [{ file, line, request: parseDocument(savedReviewSchema, document).request }];
+  if (isJsonObject(kind)) return [{ file, line, request: parseDocument(admissionRequestSchema, document) }];
+  return manifestsOf(document);
+}
+
+async function readOldObjects({ oldObject, action, subresource }: RequestFlags): Promise<JsonObject[] | undefined> {
+  if (oldObject === undefined) return undefined;
+  const operation = action ?? (subresource ? usualOperation(subresource) : "UPDATE");
+  if (operation !== "UPDATE") {
+    throw new InputError(`--old-object: found the action ${operation.toLowerCase()}, expected update`);
+  }
+  const { items, faults } = await readFiles([oldObject], manifestsOf);
+  if (faults.length > 0) throw new InputError(faults.join("\n"));
+  if (items.length === 0) throw new InputError(`--old-object: found no objects in ${nameOf(oldObject)}`);
+  return items.map(({ object }) => object);
+}
+
+function identityOf(object: JsonObject, options: RequestOptions): string {
+  const { resource, namespace, name } = requestFor(object, options);
+  return JSON.stringify([resource?.group, resource?.resource, namespace, name]);
+}
