@@ -1,0 +1,46 @@
+// Denies an object that lacks labels. For a workload it reads the pod template, whose labels the Pods will get.
+import { isWorkload, type ObjectMeta, validateAny, validatePods } from "faas-admit";
+import * as z from "zod";
+
+const RECOMMENDED = ["name", "instance", "version", "component", "part-of", "managed-by"];
+
+const settings = z.object({
+  labels: z
+    .array(z.string().min(1, "expected a label's key"))
+    .default(RECOMMENDED.map((name) => `app.kubernetes.io/${name}`)),
+  /** Set to n, no, false or off on an object, this annotation skips the check. Empty turns skipping off. */
+  skipAnnotation: z.string().default("faas-admit/validate"),
+});
+type Settings = z.output<typeof settings>;
+
+function missingLabels(metadata: ObjectMeta, { labels, skipAnnotation }: Settings): string[] {
+  const isSkipped = skipAnnotation !== "" && /^(n|no|false|off)$/i.test(metadata.annotations?.[skipAnnotation] ?? "");
+  return isSkipped ? [] : labels.filter((key) => !Object.hasOwn(metadata.labels ?? {}, key));
+}
+
+function reasonFor(field: string, missing: string[]): string | undefined {
+  if (missing.length > 0)
+    return `${field}: add the missing label${missing.length > 1 ? "s" : ""} ${missing.join(", ")}`;
+}
+
+export default [
+  validatePods(
+    {
+      settings,
+      reads: {
+        labels: (key, { labels }) => labels.includes(key),
+        annotations: (key, { skipAnnotation }) => key === skipAnnotation,
+      },
+    },
+    ({ labels, annotations, settings, pathTo }) =>
+      reasonFor(pathTo("metadata.labels"), missingLabels({ labels, annotations }, settings)),
+  ),
+
+  validateAny({ settings }, ({ request, object, oldObject, settings }) => {
+    if (isWorkload(request)) return;
+    const missing = missingLabels(object.metadata, settings);
+    // An object older than the rule can still be edited, as long as it loses no label.
+    const missingBefore = oldObject ? missingLabels(oldObject.metadata, settings) : [];
+    if (missing.some((key) => !missingBefore.includes(key))) return reasonFor("metadata.labels", missing);
+  }),
+];

@@ -1,0 +1,54 @@
+// An UPDATE must not be refused for a fault that it does not touch. These tell whether a handler saw what changed.
+import { equalJson, isJsonObject, type Json, type JsonObject, valueAt } from "../protocol/json.ts";
+
+/** Notes whether any of the watched fields is read. */
+export class ReadWatch {
+  wasRead = false;
+
+  // Accessors and not a Proxy, so that a handler can still clone the object. They work for an absent field too.
+  watch(owner: object, key: string): void {
+    let value: unknown = Reflect.get(owner, key);
+    Object.defineProperty(owner, key, {
+      configurable: true,
+      enumerable: true,
+      get: () => {
+        this.wasRead = true;
+        return value;
+      },
+      set: (next: unknown) => {
+        value = next;
+      },
+    });
+  }
+}
+
+/** The keys whose values differ between two maps. Anything but a map counts as an empty one. */
+export function changedKeys(before: Json | undefined, after: Json | undefined): string[] {
+  const keys = new Set([before, after].flatMap((map) => (isJsonObject(map) ? Object.keys(map) : [])));
+  return [...keys].filter((key) => !equalJson(valueAt(before, key), valueAt(after, key)));
+}
+
+export function hasNewItem(before: Json | undefined, after: Json | undefined): boolean {
+  const known = Array.isArray(before) ? before : [];
+  return Array.isArray(after) && after.some((item) => !known.some((other) => equalJson(item, other)));
+}
+
+/** The API server changes these by itself. */
+const BOOKKEEPING = ["managedFields", "resourceVersion", "generation"];
+
+/** The keys of `metadata` that the user's UPDATE changes. */
+export function changedMetadata(before: JsonObject, after: JsonObject): string[] {
+  return changedKeys(before.metadata, after.metadata).filter((key) => !BOOKKEEPING.includes(key));
+}
+
+export function addsFinalizer(before: JsonObject, after: JsonObject): boolean {
+  return hasNewItem(valueAt(before, "metadata", "finalizers"), valueAt(after, "metadata", "finalizers"));
+}
+
+export function onlyRemovesFinalizers(before: JsonObject, after: JsonObject): boolean {
+  return (
+    changedMetadata(before, after).join() === "finalizers" &&
+    !addsFinalizer(before, after) &&
+    changedKeys(before, after).join() === "metadata"
+  );
+}

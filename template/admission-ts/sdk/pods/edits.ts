@@ -1,0 +1,34 @@
+// Which of a mutator's edits may reach a Pod or a template.
+import type { AdmissionRequest } from "../../protocol/admission.ts";
+import { equalJson, isJsonObject, type Json, type JsonObject, valueAt } from "../../protocol/json.ts";
+import { keepRestoringEdits } from "./restore.ts";
+import { isOwned, podIn, type Workload, workloadOf } from "./workloads.ts";
+
+/** `sent` with those edits that the workload can take now. */
+export function permittedEdits(
+  workload: Workload,
+  { oldObject }: AdmissionRequest,
+  sent: JsonObject,
+  edited: JsonObject,
+): JsonObject {
+  // Its controller would see a template that it did not write, and make another workload, without end.
+  if (isOwned(workload, sent)) return sent;
+  if (!oldObject) return edited;
+  // Changing `replicas` must not start a rollout.
+  if (equalJson(podIn(workload, oldObject), podIn(workload, sent))) return sent;
+  return workload.immutable ? keepRestoringEdits(sent, edited, oldObject) : edited;
+}
+
+/** For a mutator of whole objects: the same rules hold for a Pod's spec or a template, and the rest is its own. */
+export function protectPod(request: AdmissionRequest, sent: JsonObject, edited: JsonObject): JsonObject {
+  const workload = workloadOf(request);
+  if (!workload) return edited;
+  const path = workload.podPath.length === 0 ? ["spec"] : workload.podPath;
+  const permitted = valueAt(permittedEdits(workload, request, sent, edited), ...path);
+  return permitted === undefined ? edited : withValueAt(edited, path, permitted);
+}
+
+function withValueAt(object: JsonObject, [key = "", ...rest]: string[], value: Json): JsonObject {
+  const child = object[key];
+  return { ...object, [key]: rest.length === 0 ? value : withValueAt(isJsonObject(child) ? child : {}, rest, value) };
+}

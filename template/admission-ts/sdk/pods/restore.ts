@@ -1,0 +1,78 @@
+// A stored Pod or Job refuses new edits, yet a second `kubectl apply` may drop the ones made when it was created.
+import { equalJson, isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../../protocol/json.ts";
+import { changedKeys } from "../changes.ts";
+
+/** Putting one of these back would hold the Pod for ever. */
+const NEVER_RESTORED = ["finalizers", "schedulingGates"];
+
+/** `sent`, with those of the differences in `edited` that bring back what `stored` has. */
+export function keepRestoringEdits(sent: JsonObject, edited: JsonObject, stored: JsonObject): JsonObject {
+  const result = { ...sent };
+  for (const key of changedKeys(sent, edited)) {
+    if (NEVER_RESTORED.includes(key)) continue;
+    const value = restoreValue(valueAt(sent, key), valueAt(edited, key), valueAt(stored, key));
+    if (value === undefined) delete result[key];
+    else setKey(result, key, value);
+  }
+  return result;
+}
+
+function restoreValue(sent: Json | undefined, edited: Json | undefined, stored: Json | undefined): Json | undefined {
+  if (isJsonObject(edited) && isJsonObject(stored)) {
+    const start = isJsonObject(sent) ? sent : {};
+    const result = keepRestoringEdits(start, edited, stored);
+    return equalJson(result, start) ? sent : result;
+  }
+  if (equalJson(edited, stored)) return stored;
+  if (Array.isArray(edited) && Array.isArray(stored)) {
+    const start = Array.isArray(sent) ? sent : [];
+    const result = restoreList(start, edited, stored);
+    return equalJson(result, start) ? sent : result;
+  }
+  return sent;
+}
+
+// Item by item, since each of several mutators brings back only its own part of a list.
+function restoreList(sent: Json[], edited: Json[], stored: Json[]): Json[] {
+  const [sentItems, editedItems, storedItems] = [byIdentity(sent), byIdentity(edited), byIdentity(stored)];
+  const result: Json[] = [];
+  for (const [identity, item] of editedItems) {
+    const sentItem = sentItems.get(identity);
+    const storedItem = storedItems.get(identity);
+    if (sentItem !== undefined) result.push(restoreValue(sentItem, item, storedItem) ?? sentItem);
+    else if (storedItem !== undefined && isPartOf(item, storedItem)) result.push(storedItem);
+  }
+  const removed = [...sentItems.keys()].filter((identity) => !editedItems.has(identity));
+  const keptOrder = [...editedItems.keys()].filter((identity) => sentItems.has(identity));
+  const sentOrder = [...sentItems.keys()].filter((identity) => editedItems.has(identity));
+  const isRestoring = !removed.some((identity) => storedItems.has(identity)) && equalJson(keptOrder, sentOrder);
+  // An item that gives way to another with no name was edited, and goes only if the other one stays.
+  const isReplaced = removed.length > 0 && result.length < edited.length;
+  return isRestoring && !isReplaced ? result : sent;
+}
+
+/** An item is known by its name, or else by its whole value. Equal ones are numbered. */
+function byIdentity(items: Json[]): Map<string, Json> {
+  const counts = new Map<string, number>();
+  const entries = items.map((item): [string, Json] => {
+    const text = canonical(valueAt(item, "name") ?? item);
+    const count = (counts.get(text) ?? 0) + 1;
+    counts.set(text, count);
+    return [`${count} ${text}`, item];
+  });
+  return new Map(entries);
+}
+
+function canonical(value: Json | undefined): string {
+  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
+  if (!isJsonObject(value)) return typeof value === "string" ? JSON.stringify(value) : String(value);
+  const keys = Object.keys(value).sort();
+  return `{${keys.map((key) => `${canonical(key)}:${canonical(value[key])}`)}}`;
+}
+
+/** The API server filled in defaults after the first edit, so the stored item may hold more than the edit does. */
+function isPartOf(part: Json | undefined, whole: Json | undefined): boolean {
+  if (Array.isArray(part)) return Array.isArray(whole) && part.every((item, index) => isPartOf(item, whole[index]));
+  if (!isJsonObject(part)) return part === whole;
+  return Object.entries(part).every(([key, value]) => isPartOf(value, valueAt(whole, key)));
+}

@@ -1,0 +1,96 @@
+// Reads a call and answers it, within the limits on time, size and calls at once.
+import type { IncomingMessage } from "node:http";
+import { CALL_ID_HEADER, PARAMS_HEADER, PHASE_HEADER } from "../protocol/headers.ts";
+import { messageOf } from "../protocol/input-error.ts";
+import { type Json, parseJson } from "../protocol/json.ts";
+import { MAX_CONVERSION_BYTES, MAX_REVIEW_BYTES, MIB } from "../protocol/limits.ts";
+import type { Config } from "./config.ts";
+import { Failure, failureOf } from "./failure.ts";
+import type { Invocation, LoadedFunction } from "./function.ts";
+import type { Log } from "./log.ts";
+
+export type Reply = (status: number, body: object) => void;
+
+export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
+  const maxBytes = loaded.phases.includes("convert") ? MAX_CONVERSION_BYTES : MAX_REVIEW_BYTES;
+  const maxBytesInFlight = 2 * maxBytes;
+  const inFlight = { calls: 0, bytes: 0 };
+
+  return function handleCall(request: IncomingMessage, reply: Reply): void {
+    const invocation: Invocation = {
+      body: null,
+      phase: headerOf(request, PHASE_HEADER),
+      params: headerOf(request, PARAMS_HEADER) ?? "",
+      uid: headerOf(request, CALL_ID_HEADER),
+    };
+    let chunks: Buffer[] = [];
+    let size = 0;
+    let isOver = false;
+
+    /** Frees the call's share of the limits. True the first time only. */
+    function release(): boolean {
+      if (isOver) return false;
+      isOver = true;
+      clearTimeout(timer);
+      chunks = [];
+      inFlight.calls--;
+      inFlight.bytes -= size;
+      return true;
+    }
+
+    function fail(thrown: unknown): void {
+      if (!release()) return;
+      const { status, message, frames } = failureOf(thrown);
+      log("error", message, { uid: invocation.uid, status, frames });
+      reply(status, { message });
+    }
+
+    function timeOut(): void {
+      const what = request.complete ? "the handler gave no answer" : "the body did not arrive";
+      const limit = `${config.CALL_TIMEOUT_SECONDS} s (CALL_TIMEOUT_SECONDS)`;
+      fail(new Failure(request.complete ? 504 : 408, `${what} within the limit of ${limit}`));
+    }
+
+    // The rest of a refused body is read and dropped: closing on a sender would lose it the answer.
+    function take(chunk: Buffer): void {
+      if (isOver) return;
+      chunks.push(chunk);
+      size += chunk.length;
+      inFlight.bytes += chunk.length;
+      if (size > maxBytes) {
+        fail(new Failure(413, `the body is larger than the limit of ${maxBytes / MIB} MiB`));
+      } else if (inFlight.bytes > maxBytesInFlight) {
+        fail(new Failure(429, `busy: the calls in flight hold over the limit of ${maxBytesInFlight / MIB} MiB`));
+      }
+    }
+
+    async function answer(): Promise<void> {
+      if (isOver) return;
+      invocation.body = parseBody(chunks.splice(0));
+      const response = await loaded.answer(invocation);
+      if (release()) reply(200, response);
+    }
+
+    const timer = setTimeout(timeOut, config.CALL_TIMEOUT_SECONDS * 1000);
+    request.on("data", take);
+    request.on("end", () => answer().catch(fail));
+    // The caller hung up in mid-body.
+    request.on("error", release);
+    if (++inFlight.calls > config.MAX_CALLS_IN_FLIGHT) {
+      fail(new Failure(429, `busy: at the limit of ${config.MAX_CALLS_IN_FLIGHT} calls at once (MAX_CALLS_IN_FLIGHT)`));
+    }
+  };
+}
+
+function headerOf(request: IncomingMessage, name: string): string | undefined {
+  const value = request.headers[name];
+  return typeof value === "string" ? value : undefined;
+}
+
+function parseBody(chunks: Buffer[]): Json {
+  try {
+    return parseJson(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks));
+  } catch (error) {
+    throw new Failure(400, `the body: ${messageOf(error)}`);
+  }
+}
