@@ -43,7 +43,7 @@ export async function readFiles<Item>(
 
 const text = z.string("expected a string, so put it in quotes");
 const textMap = z.record(z.string(), text.nullable()).nullish();
-const kind = z.string("expected a kind, such as Pod").min(1, "expected a kind, such as Pod");
+const kind = z.string("expected a kind, such as Pod").regex(/^[A-Za-z][A-Za-z0-9-]*$/, "expected a kind, such as Pod");
 
 /** What every Kubernetes object must get right before any policy sees it. */
 export const objectSchema = z.object({

@@ -15,6 +15,11 @@ export const TOO_DEEP = `nested deeper than the limit of ${MAX_YAML_DEPTH} level
 // kubectl refuses these, but for the two Unicode separators. It breaks the line at those, where no editor shows a break.
 const FORBIDDEN = /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/;
 
+const PLAIN_WORDS: Partial<Record<YAMLError["code"], string>> = {
+  MULTILINE_IMPLICIT_KEY: "expected a key, a colon and a plain space on this line",
+  BLOCK_AS_IMPLICIT_KEY: 'found a key inside a value; check the next line\'s indentation, and quote text that holds ": "',
+};
+
 export function parseTree(source: string, start: Place): Tree {
   if (Buffer.byteLength(source) > MAX_YAML_DOCUMENT_BYTES) {
     throw faultAt(start, `this document is larger than the limit of ${inMebibytes(MAX_YAML_DOCUMENT_BYTES)}`);
@@ -28,7 +33,8 @@ export function parseTree(source: string, start: Place): Tree {
   // After an unclosed quote or bracket, the second try swallows the rest of the text and the first does not.
   const blamed = second.fault.pos[0] >= second.text.trimEnd().length ? first : second;
   const fault = blamed.fault ?? second.fault;
-  throw faultAt(blamed.placeOf(offsetOfCause(blamed, fault)), `not valid YAML: ${fault.message}`);
+  const cause = PLAIN_WORDS[fault.code] ?? fault.message;
+  throw faultAt(blamed.placeOf(offsetOfCause(blamed, fault)), `not valid YAML: ${cause}`);
 }
 
 /** The parser misses a closing quote at the end of the text. The line to mend is where the quote opened. */
@@ -55,7 +61,11 @@ function compose(text: string, start: Place): Tree & { fault?: YAMLError } {
   lines.addNewLine(0);
   const placeOf = (offset: number) => ({ file: start.file, line: start.line + lines.linePos(offset).line - 1 });
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false, resolveKnownTags: false, strict: false });
-  const [document] = composer.compose(tokensWithinLimits(text, lines, placeOf), true, text.length);
+  const [document, hidden] = composer.compose(tokensWithinLimits(text, lines, placeOf), true, text.length);
+  if (hidden !== undefined && document?.errors.length === 0) {
+    // kubectl would drop it without a word.
+    throw faultAt(placeOf(hidden.range[0]), "found --- after a line that ends in CR or NEL, expected LF or CRLF");
+  }
   // kubectl knows one escape more than YAML does: \'
   const fault = document?.errors.find(({ code, pos }) => code !== "BAD_DQ_ESCAPE" || !text.startsWith("\\'", pos[0]));
   return { root: document?.contents ?? null, text, placeOf, fault };

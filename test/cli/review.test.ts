@@ -121,6 +121,12 @@ test("keeps long integers, and escapes the control characters that JSON would le
   expect(stdout).toContain('"spec":[9223372036854775807,"\\u001b\\u009b\\u202e"]');
 });
 
+test("warns of bytes that are not UTF-8", async () => {
+  const input = Buffer.from(documents(pod("web", { labels: { team: "café" } })), "latin1");
+  const { code, stderr } = await faasAdmit(["review"], { input });
+  expect({ code, stderr }).toEqual({ code: 0, stderr: expect.stringContaining("stdin:2: warning: found bytes that") });
+});
+
 test.each([
   [["--action", "patch"], "Expected create, update, delete or connect"],
   [["--indent", "-1"], "Expected a whole number"],

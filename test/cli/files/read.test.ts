@@ -38,6 +38,15 @@ test("refuses a line separator, behind which kubectl would see a key and a reade
   expect((await read(`${HEAD}# a\u2028spec: 1`)).faults[0]).toContain(":4: found the character U+2028");
 });
 
+test.each([
+  ["a document that kubectl would drop", `${HEAD}---\n${HEAD}`.replaceAll("\n", "\r"), ":4: found --- after a line"],
+  ["a kind that no cluster can have", HEAD.replace("Sample", "Pod."), ':2: kind: found "Pod.", expected a kind'],
+  ["a line with no colon", `${HEAD}spec\na: 1`, ":4: not valid YAML: expected a key, a colon"],
+  ["a line indented too far", `${HEAD}a: 1\n  b: 2`, ":4: not valid YAML: found a key inside a value"],
+])("refuses %s", async (_name, content, message) => {
+  expect((await read(content)).faults[0]).toContain(message);
+});
+
 test("knows the line of each document and each item", async () => {
   const lines = async (content: string) => (await read(content)).items.map(({ line }) => line);
   const item = '{"apiVersion": "v1", "kind": "Pod", "x": "é"}';
