@@ -1,0 +1,23 @@
+// The image's build step: node image/build.ts OUTFILE
+import { chmodSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+import { bundleOptions } from "../bundle.ts";
+import { messageOf } from "../protocol/input-error.ts";
+import { installPackages } from "./install.ts";
+
+const templateFolder = fileURLToPath(new URL("..", import.meta.url));
+const handlerFolder = join(templateFolder, "function");
+const [outfile = "function.mjs"] = process.argv.slice(2);
+
+try {
+  installPackages(handlerFolder);
+  await build(bundleOptions({ templateFolder, handlerFolder, outfile }));
+  // Whatever the builder's umask, any user must be able to run it.
+  chmodSync(dirname(outfile), 0o755);
+  chmodSync(outfile, 0o644);
+} catch (error) {
+  console.error(messageOf(error));
+  process.exitCode = 1;
+}
