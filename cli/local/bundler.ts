@@ -1,0 +1,62 @@
+// Bundles a function as its image does, into memory.
+import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, relative } from "node:path";
+import { type BuildOptions, type BuildResult, context, type Message } from "esbuild";
+import { bundleOptions } from "../../template/admission-ts/bundle.ts";
+import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { otherLanguageNote, PACKAGE_TEMPLATE, templateOf } from "./catalogue.ts";
+import type { StackFunction } from "./stack.ts";
+
+/** The code of a function, or why there is none. */
+export type Bundle = string | InputError;
+
+/**
+ * Calls `onBundle` once, or with `watch` again after each change to a file that went into the bundle. Gives a function
+ * that ends the watch. Throws an InputError for a function that no edit to its code could make run.
+ */
+export async function bundle(
+  definition: StackFunction,
+  watch: boolean,
+  onBundle: (bundle: Bundle) => void,
+): Promise<() => Promise<void>> {
+  const builder = await context({
+    ...optionsFor(definition),
+    write: false,
+    // So that a logged stack trace names the handler's own lines. Reading the map slows the start.
+    sourcemap: watch && "inline",
+    sourcesContent: false,
+    plugins: [{ name: "deliver", setup: (build) => build.onEnd((result) => onBundle(bundleOf(definition, result))) }],
+  });
+  if (watch) await builder.watch();
+  // A failure has gone to `onBundle` too.
+  else await builder.rebuild().catch(() => {});
+  return () => builder.dispose();
+}
+
+function optionsFor(definition: StackFunction): BuildOptions {
+  const { name, handlerFolder } = definition;
+  const templateFolder = templateOf(definition);
+  if (templateFolder === undefined) throw new InputError(otherLanguageNote(definition));
+  if (handlerFolder === undefined) throw new InputError(`${name} has no handler in its stack file`);
+  const handler = join(handlerFolder, "handler.ts");
+  if (!existsSync(handler)) throw new InputError(`${name} does not build: there is no ${relative(".", handler)}`);
+  // Nothing is written there. The source map's paths start from it, so it lies as deep as the file that will run.
+  const outfile = join(tmpdir(), name, "function.mjs");
+  const options = bundleOptions({ templateFolder, handlerFolder, outfile });
+  // A pulled template has no packages installed, so it borrows those of faas-admit.
+  const borrowed = bundleOptions({ templateFolder: PACKAGE_TEMPLATE, handlerFolder, outfile }).nodePaths ?? [];
+  return { ...options, nodePaths: [...(options.nodePaths ?? []), ...borrowed] };
+}
+
+const MAX_ERRORS_SHOWN = 5;
+
+function bundleOf({ name }: StackFunction, { errors, outputFiles }: BuildResult): Bundle {
+  const code = outputFiles?.find(({ path }) => path.endsWith(".mjs"))?.text;
+  if (errors.length === 0 && code !== undefined) return code;
+  return new InputError(`${name} does not build: ${errors.slice(0, MAX_ERRORS_SHOWN).map(describeError).join("\n")}`);
+}
+
+function describeError({ location, text }: Message): string {
+  return location ? `${location.file}:${location.line}:${location.column + 1}: ${text}` : text;
+}

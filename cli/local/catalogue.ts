@@ -1,0 +1,60 @@
+// Which functions can run here: those of the user's stack file, then the ready-made ones inside the package.
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { closest, distance } from "fastest-levenshtein";
+import { describeValue, InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { readStack, type StackFunction, stackFileIn } from "./stack.ts";
+
+/** Where faas-admit itself is installed, whether this code runs from dist/ or from its source. */
+export const PACKAGE_FOLDER = packageFolderAbove(fileURLToPath(import.meta.url));
+export const PACKAGE_TEMPLATE = join(PACKAGE_FOLDER, "template/admission-ts");
+
+function packageFolderAbove(path: string): string {
+  const folder = dirname(path);
+  return folder === path || existsSync(join(folder, "package.json")) ? folder : packageFolderAbove(folder);
+}
+
+export interface Catalogue {
+  /** The stack file of the user's folder, if it has one. */
+  stackFile: string | undefined;
+  /** The functions of that file, in whatever language. */
+  own: StackFunction[];
+  /** The package's functions, but for those whose name the user has taken. */
+  readyMade: StackFunction[];
+}
+
+export async function readCatalogue(folder = ".", variables = process.env): Promise<Catalogue> {
+  const own = await readStack(folder, variables);
+  const packaged = isPackageFolder(folder) ? [] : await readStack(PACKAGE_FOLDER, variables);
+  const readyMade = packaged.filter(({ name }) => !own.some((taken) => taken.name === name));
+  return { stackFile: stackFileIn(folder), own, readyMade };
+}
+
+export function isPackageFolder(folder: string): boolean {
+  return realpathSync(folder) === PACKAGE_FOLDER;
+}
+
+export function findFunction({ stackFile, own, readyMade }: Catalogue, name: string): StackFunction {
+  const all = [...own, ...readyMade];
+  const found = all.find((candidate) => candidate.name === name);
+  if (found) return found;
+  const names = all.map((candidate) => candidate.name);
+  const nearest = closest(name, names);
+  const hint = nearest && distance(name, nearest) <= 3 ? `Did you mean ${nearest}?` : `There are: ${names.join(", ")}`;
+  const absence = stackFile ? `is not in ${basename(stackFile)}` : "has no stack.yaml here to be in";
+  throw new InputError(`the function ${describeValue(name)} ${absence}, and is not a ready-made one. ${hint}`);
+}
+
+/** The project's own copy of the template comes first, since the image is built from it. Other languages have none. */
+export function templateOf({ lang, projectFolder }: StackFunction): string | undefined {
+  const pulled = join(projectFolder, "template", lang);
+  if (existsSync(join(pulled, "server/serve.ts"))) return pulled;
+  // `faas-cli template pull URL#REF` names the template LANG@REF.
+  return lang.split("@")[0] === "admission-ts" ? PACKAGE_TEMPLATE : undefined;
+}
+
+export function otherLanguageNote({ name, lang }: StackFunction): string {
+  const what = lang === "" ? "has no lang" : `has the lang ${describeValue(lang)}`;
+  return `${name} ${what}, and only admission-ts runs here: start it yourself, and give its route a url`;
+}

@@ -1,0 +1,103 @@
+// Keeps one function callable: it is built and started when first needed, and again after a death or an edit.
+import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { type Bundle, bundle } from "./bundler.ts";
+import { launch } from "./launch.ts";
+import { Replica } from "./replica.ts";
+import { environmentOf, type StackFunction } from "./stack.ts";
+
+export interface DeploymentOptions {
+  /** Rebuilds a function when its code is saved, and follows the stack file. */
+  watch?: boolean;
+  /** Variables for every function, below those of its stack file. */
+  environment?: Record<string, string>;
+  /** Hears each line that a function prints. It is foreign text. Without this, logs are dropped. */
+  onLog?(name: string, line: string): void;
+  /** Hears of reloads, deaths and failures to start. */
+  onEvent?(text: string): void;
+}
+
+export class Deployment {
+  readonly definition: StackFunction;
+  readonly #options: DeploymentOptions;
+  readonly #signal: AbortSignal;
+  #bundle: Bundle | undefined;
+  #endWatch: Promise<() => Promise<void>> | undefined;
+  #replica: Replica | undefined;
+  /** The latest start that is under way. Each waits for the one before, so the last save wins. */
+  #starting: Promise<Replica> | undefined;
+  #isRetired = false;
+
+  /** `signal` kills every process of the function. */
+  constructor(definition: StackFunction, options: DeploymentOptions, signal: AbortSignal) {
+    this.definition = definition;
+    this.#options = options;
+    this.#signal = signal;
+  }
+
+  /** The running process, started if there is none. Throws an InputError if it does not build or start. */
+  async replica(): Promise<Replica> {
+    if (this.#replica?.isAlive) return this.#replica;
+    return this.#starting ?? this.#rollOut();
+  }
+
+  /** Lets calls finish, those that wait for a start too. */
+  async retire(): Promise<void> {
+    this.#isRetired = true;
+    await this.#starting?.catch(() => {});
+    // The calls that waited for the start take hold of the replica first.
+    await new Promise(setImmediate);
+    this.#replica?.retire();
+    // Ctrl-C may have ended esbuild already, which then never answers.
+    this.#endWatch?.then((end) => end()).catch(() => {});
+  }
+
+  #rollOut(): Promise<Replica> {
+    const start = () => this.#start();
+    const starting = this.#starting?.then(start, start) ?? start();
+    this.#starting = starting;
+    starting
+      .catch((error) =>
+        this.#report(`${messageOf(error)}${this.#replica?.isAlive ? "\nThe last good version goes on serving." : ""}`),
+      )
+      .finally(() => {
+        if (this.#starting === starting) this.#starting = undefined;
+      });
+    return starting;
+  }
+
+  async #start(): Promise<Replica> {
+    const { name } = this.definition;
+    const { onLog, environment: shared } = this.#options;
+    const code = this.#bundle ?? (await this.#firstBundle());
+    if (code instanceof InputError) throw code;
+    const environment = { ...shared, ...(await environmentOf(this.definition)) };
+    const launched = await launch({
+      name,
+      code,
+      environment,
+      signal: this.#signal,
+      onLog: (line) => onLog?.(name, line),
+    });
+    const old = this.#replica;
+    this.#replica = new Replica(launched, (cause) => this.#report(`${name} ${cause}. The next call starts it again.`));
+    if (old?.isAlive) this.#report(`${name} was reloaded.`);
+    old?.retire();
+    return this.#replica;
+  }
+
+  #firstBundle(): Promise<Bundle> {
+    return new Promise((resolve, reject) => {
+      this.#endWatch = bundle(this.definition, this.#options.watch ?? false, (built) => {
+        const isEdit = this.#bundle !== undefined;
+        this.#bundle = built;
+        resolve(built);
+        if (isEdit && !this.#isRetired) this.#rollOut();
+      });
+      this.#endWatch.catch(reject);
+    });
+  }
+
+  #report(text: string): void {
+    if (!this.#signal.aborted) this.#options.onEvent?.(text);
+  }
+}

@@ -1,0 +1,35 @@
+// faas-cli expands variables in a stack file's text before it parses the YAML.
+import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
+import { faultAt, placeIn } from "../files/document.ts";
+
+/** An escape, or `${…}` with at most one more level of braces inside, or a `${` that is never closed. */
+const EXPANSION = /\$\$|\\[\\/]|\$\{((?:[^{}\n]|\{[^{}\n]*\})*)\}|\$\{/g;
+
+/** A bare `$NAME` stays as it is, and an unset variable is empty. */
+export function expandVariables(text: string, file: string, environment: NodeJS.ProcessEnv): string {
+  const expand = (part: string, outerOffset?: number): string =>
+    part.replace(EXPANSION, (written: string, inside: string | undefined, offset: number) => {
+      if (!written.startsWith("${")) return written.slice(1);
+      const [, name = "", form = ""] = /^(\w+)(.*)$/.exec(inside ?? "") ?? [];
+      const value = (Object.hasOwn(environment, name) && environment[name]) || "";
+      const expanded = name === "" ? undefined : applyForm(value, expand(form, outerOffset ?? offset));
+      if (expanded !== undefined) return expanded;
+      const place = placeIn(text, outerOffset ?? offset, { file, line: 1 });
+      throw faultAt(place, `found ${describeValue(written)}, expected \${NAME} or \${NAME:-default}`);
+    });
+  return expand(text);
+}
+
+function applyForm(value: string, form: string): string | undefined {
+  if (form === "") return value;
+  if (form === "^^") return value.toUpperCase();
+  if (form === ",,") return value.toLowerCase();
+  // Unlike a shell, faas-cli takes all of these to mean a default.
+  const fallback = /^(?::[-=+?]|=)(.*)$/.exec(form)?.[1];
+  if (fallback !== undefined) return value || fallback;
+  const [, start, length] = /^:(\d+)(?::(\d+))?$/.exec(form) ?? [];
+  if (start !== undefined) return value.slice(Number(start)).slice(0, Number(length ?? value.length));
+  const [, all, from, to = ""] = /^\/(\/?)([^/#%][^/]*)\/(.*)$/.exec(form) ?? [];
+  if (from === undefined) return undefined;
+  return all ? value.replaceAll(from, () => to) : value.replace(from, () => to);
+}

@@ -1,0 +1,116 @@
+// Starts a bundle in a process of its own, and waits until it listens.
+import { type ChildProcess, spawn } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import * as z from "zod";
+import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
+import { InputError, shorten } from "../../template/admission-ts/protocol/input-error.ts";
+
+const START_TIMEOUT_SECONDS = 30;
+
+// Descriptor 3 is a pipe that closes when the parent dies, by whatever cause. A thread of its own listens, because
+// the function's may be stuck in a loop.
+const LIFELINE = `
+  const lifeline = new (require("node:net").Socket)({ fd: 3 });
+  lifeline.on("error", () => {}).on("close", () => process.kill(process.pid, "SIGKILL")).resume();`;
+
+const LAUNCHER = `
+  import { Worker } from "node:worker_threads";
+  new Worker(${JSON.stringify(LIFELINE)}, { eval: true }).unref();
+  await import("./function.mjs");`;
+
+const listeningSchema = z.object({
+  msg: z.literal("listening"),
+  port: z.int(),
+  phases: z.array(z.enum(["validate", "mutate", "convert"])).default([]),
+});
+const fatalSchema = z.object({ level: z.literal("fatal"), msg: z.string() });
+
+export interface Launch {
+  name: string;
+  code: string;
+  environment: Record<string, string>;
+  /** Kills the process. */
+  signal: AbortSignal;
+  onLog?(line: string): void;
+}
+
+export interface Launched {
+  child: ChildProcess;
+  port: number;
+  phases: Phase[];
+}
+
+/** Throws an InputError with the function's own last words if it does not come to listen. */
+export async function launch({ name, code, environment, signal, onLog }: Launch): Promise<Launched> {
+  signal.throwIfAborted();
+  const folder = mkdtempSync(join(tmpdir(), "faas-admit-"));
+  try {
+    writeFileSync(join(folder, "function.mjs"), code);
+    writeFileSync(join(folder, "launcher.mjs"), LAUNCHER);
+    const child = spawn(process.execPath, ["--enable-source-maps", join(folder, "launcher.mjs")], {
+      // As in its image, a function sees neither the project's files nor the shell's variables.
+      cwd: tmpdir(),
+      env: { PATH: process.env.PATH, ...environment, PORT: "0", BIND_ADDRESS: "127.0.0.1" },
+      stdio: ["ignore", "pipe", "pipe", "pipe"],
+      // Ctrl-C is for the parent, which lets calls finish first.
+      detached: true,
+      windowsHide: true,
+      signal,
+      killSignal: "SIGKILL",
+    });
+    return await whenListening(name, child, onLog);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function whenListening(name: string, child: ChildProcess, onLog: Launch["onLog"]): Promise<Launched> {
+  return new Promise((resolve, reject) => {
+    let isListening = false;
+    let fatal: string | undefined;
+    let lastError: string | undefined;
+    const fail = (cause: string) => {
+      clearTimeout(timer);
+      child.kill("SIGKILL");
+      reject(new InputError(`${name} did not start: ${shorten(cause, 2000)}`));
+    };
+    const timer = setTimeout(
+      fail,
+      START_TIMEOUT_SECONDS * 1000,
+      `it was not listening after ${START_TIMEOUT_SECONDS} s`,
+    );
+    child.on("error", (error) => fail(error.message));
+    child.on("close", () => fail(fatal ?? lastError ?? `it ${endOf(child)}`));
+
+    function readLine(line: string): void {
+      onLog?.(line);
+      if (isListening) return;
+      const record = recordOf(line);
+      fatal ??= fatalSchema.safeParse(record).data?.msg;
+      if (/^\w*Error\b/.test(line)) lastError = line;
+      const listening = listeningSchema.safeParse(record).data;
+      if (listening === undefined) return;
+      isListening = true;
+      clearTimeout(timer);
+      resolve({ child, port: listening.port, phases: listening.phases });
+    }
+
+    for (const input of [child.stdout, child.stderr]) if (input) createInterface({ input }).on("line", readLine);
+  });
+}
+
+export function endOf({ exitCode, signalCode }: ChildProcess): string {
+  return signalCode ? `was ended by ${signalCode}` : `exited with code ${exitCode}`;
+}
+
+/** A handler may have printed something without ending its line. */
+function recordOf(line: string): unknown {
+  try {
+    return JSON.parse(line.slice(Math.max(line.indexOf('{"'), 0)));
+  } catch {
+    return undefined;
+  }
+}

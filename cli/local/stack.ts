@@ -1,0 +1,103 @@
+// Reads a stack file as faas-cli does. Its paths are relative to the folder that it is in.
+import { existsSync } from "node:fs";
+import { join, relative, resolve } from "node:path";
+import { isCollection, isNode, visit } from "yaml";
+import * as z from "zod";
+import { type Document, parseDocument } from "../files/document.ts";
+import { MAX_ALIAS_BYTES } from "../files/limits.ts";
+import { readText } from "../files/sources.ts";
+import { resolvePlain } from "../files/yaml-scalars.ts";
+import { parseTree } from "../files/yaml-tree.ts";
+import { ValueBuilder } from "../files/yaml-values.ts";
+import { expandVariables } from "./expand-variables.ts";
+
+/** In the order that faas-cli tries them. */
+export const STACK_FILE_NAMES = ["stack.yaml", "stack.yml"];
+
+export interface StackFunction {
+  name: string;
+  namespace: string | undefined;
+  lang: string;
+  /** Absolute, as are all paths here. Absent for a function that is only an image. */
+  handlerFolder: string | undefined;
+  environment: Record<string, string>;
+  /** These override `environment`, and each other in order. */
+  environmentFiles: string[];
+  /** Where the stack file is. */
+  projectFolder: string;
+}
+
+const variableName = z.string().regex(/^[^=\0]+$/, "expected the name of a variable");
+const variableValue = z
+  .string()
+  .regex(/^[^\0]*$/, "expected text with no NUL in it")
+  .nullable()
+  .transform((value) => value ?? "");
+const environmentSchema = z.object({ environment: z.record(variableName, variableValue).nullish() });
+
+const functionSchema = environmentSchema.extend({
+  lang: z.string().nullish(),
+  handler: z.string().nullish(),
+  namespace: z.string().nullish(),
+  environment_file: z.array(z.string()).nullish(),
+});
+
+const functionName = z
+  .string()
+  .regex(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/, "expected a name of lower-case letters, digits and hyphens");
+
+const stackSchema = z.object({
+  provider: z.object({ name: z.literal("openfaas") }, "expected a map with name: openfaas"),
+  functions: z.record(functionName, functionSchema).nullish(),
+});
+
+export function stackFileIn(folder: string): string | undefined {
+  return STACK_FILE_NAMES.map((name) => join(folder, name)).find((path) => existsSync(path));
+}
+
+/** The functions of the stack file in `folder`, or none if it has no such file. */
+export async function readStack(folder: string, variables = process.env): Promise<StackFunction[]> {
+  const path = stackFileIn(folder);
+  if (path === undefined) return [];
+  const file = relative(".", path);
+  const text = expandVariables(await readText(file), file, variables);
+  const { functions } = parseDocument(stackSchema, documentOf(text, file));
+  return Object.entries(functions ?? {}).map(([name, entry]) => ({
+    name,
+    namespace: entry.namespace || undefined,
+    lang: entry.lang ?? "",
+    handlerFolder: entry.handler ? resolve(folder, entry.handler) : undefined,
+    environment: entry.environment ?? {},
+    environmentFiles: (entry.environment_file ?? []).map((environmentFile) => resolve(folder, environmentFile)),
+    projectFolder: resolve(folder),
+  }));
+}
+
+/** The variables that a deployment would give the function. */
+export async function environmentOf(definition: StackFunction): Promise<Record<string, string>> {
+  const environment = { ...definition.environment };
+  for (const path of definition.environmentFiles) {
+    const file = relative(".", path);
+    const content = parseDocument(environmentSchema.nullable(), documentOf(await readText(file), file));
+    Object.assign(environment, content?.environment);
+  }
+  return environment;
+}
+
+/** Unlike kubectl, faas-cli keeps `yes`, `1.10` and `0644` as they are written. */
+function documentOf(text: string, file: string): Document {
+  const tree = parseTree(text.replaceAll("\r\n", "\n"), { file, line: 1 });
+  const { root } = tree;
+  visit(root, {
+    Scalar(_key, node) {
+      const source = node.source ?? "";
+      if (source !== "<<" && resolvePlain(source) !== null) node.tag = "tag:yaml.org,2002:str";
+    },
+  });
+  const lineOf = (path: readonly PropertyKey[]): number => {
+    if (path.length === 0 || !isCollection(root)) return 1;
+    const node = root.getIn(path, true);
+    return isNode(node) && node.range ? tree.placeOf(node.range[0]).line : lineOf(path.slice(0, -1));
+  };
+  return { file, line: 1, lineOf, value: new ValueBuilder(tree, { bytes: MAX_ALIAS_BYTES }).build(root) };
+}
