@@ -40,13 +40,12 @@ function integerOf(text: string): bigint | undefined {
   return size < (sign === "+" ? INT64_END : 2n * INT64_END) ? size : undefined;
 }
 
-/** The number after its trip through kubectl's JSON: exact where it fits an int64, and a bigint only beyond 2^53. */
+/** The number after its trip through kubectl's JSON: exact where it fits an int64, and typed as `parseJson` would. */
 export function toJsonNumber(value: number | bigint): number | bigint {
   const rounded = Number(value);
   if (rounded === 0) return 0;
-  if (Number.isSafeInteger(rounded) || !/^-?\d+$/.test(String(value))) return rounded;
-  const exact = BigInt(String(value));
-  return exact >= -INT64_END && exact < INT64_END ? exact : rounded;
+  const text = String(value >= -INT64_END && value < INT64_END ? value : rounded);
+  return Number.isSafeInteger(rounded) || !/^-?\d+$/.test(text) ? rounded : BigInt(text);
 }
 
 /** A map's key as JSON holds it. A float is written as Go writes a 32-bit one. */

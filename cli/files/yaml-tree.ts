@@ -17,7 +17,8 @@ const FORBIDDEN = /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/;
 
 const PLAIN_WORDS: Partial<Record<YAMLError["code"], string>> = {
   MULTILINE_IMPLICIT_KEY: "expected a key, a colon and a plain space on this line",
-  BLOCK_AS_IMPLICIT_KEY: 'found a key inside a value; check the next line\'s indentation, and quote text that holds ": "',
+  BLOCK_AS_IMPLICIT_KEY:
+    'found a key inside a value; check the next line\'s indentation, and quote text that holds ": "',
 };
 
 export function parseTree(source: string, start: Place): Tree {

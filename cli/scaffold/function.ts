@@ -1,0 +1,86 @@
+// Lays out a new function in the working directory, where faas-cli looks for ./template and stack.yaml.
+import { isUtf8 } from "node:buffer";
+import { cpSync, existsSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { describeValue, InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { fileFault } from "../files/sources.ts";
+import { editorFiles } from "./editor-files.ts";
+import { PACKAGE_ROOT } from "./package-root.ts";
+import { EMPTY_STACK, withFunction } from "./stack-entry.ts";
+
+const LANGUAGE = "admission-ts";
+const TEMPLATE = `template/${LANGUAGE}`;
+
+/** A function's name is that of a Service too, so it starts with a letter. */
+const NAME = /^[a-z]([-a-z0-9]{0,61}[a-z0-9])?$/;
+
+export type Starter = "validating" | "mutating";
+
+export interface Scaffolded {
+  folder: string;
+  created: string[];
+  /** The stack file, if it was there before. */
+  changed: string[];
+}
+
+/** Overwrites nothing, and after a fault leaves nothing behind. */
+export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
+  if (!NAME.test(name)) {
+    const expected = "up to 63 lower-case letters, digits and hyphens, with a letter first and no hyphen last";
+    throw new InputError(`found the name ${describeValue(name)}, expected ${expected}`);
+  }
+  const folder = `functions/${name}`;
+  const stackFile = ["stack.yaml", "stack.yml"].find((file) => existsSync(file));
+  const created: string[] = [];
+  const create = (path: string, write: () => void) => {
+    if (isTaken(path)) return;
+    mkdirSync(dirname(path), { recursive: true });
+    created.push(path);
+    write();
+  };
+
+  try {
+    if (isTaken(folder)) throw new InputError(`${folder} already exists`);
+    const stack = withFunction(stackFile ? readStack(stackFile) : EMPTY_STACK, stackFile ?? "", name, entryOf(name));
+    create(folder, () => copyStarter(starter, folder));
+    create(TEMPLATE, () => copyOurs(TEMPLATE, TEMPLATE));
+    for (const [path, content] of Object.entries(editorFiles())) create(path, () => writeFileSync(path, content));
+    writeFileSync(stackFile ?? "stack.yaml", stack);
+  } catch (error) {
+    for (const path of created) rmSync(path, { recursive: true, force: true });
+    throw fileFault(error instanceof Error && "path" in error ? String(error.path) : folder, error);
+  }
+  return stackFile
+    ? { folder, created, changed: [stackFile] }
+    : { folder, created: [...created, "stack.yaml"], changed: [] };
+}
+
+function entryOf(name: string) {
+  return {
+    lang: LANGUAGE,
+    handler: `./functions/${name}`,
+    image: `\${DOCKER_USER:-set-docker-user.invalid}/${name}:latest`,
+    readonly_root_filesystem: true,
+  };
+}
+
+/** A link that leads nowhere counts too. */
+function isTaken(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+}
+
+function readStack(file: string): string {
+  const bytes = readFileSync(file);
+  if (!isUtf8(bytes)) throw new InputError(`${file}: found another encoding, expected UTF-8`);
+  return bytes.toString();
+}
+
+function copyStarter(starter: Starter, folder: string): void {
+  // The validating handler is the template's own sample, which `faas-cli new` gives too.
+  if (starter === "validating") copyOurs(`${TEMPLATE}/function/handler.ts`, `${folder}/handler.ts`);
+  copyOurs(`cli/scaffold/starters/${starter}`, folder);
+}
+
+function copyOurs(source: string, target: string): void {
+  cpSync(join(PACKAGE_ROOT, source), target, { recursive: true, filter: (path) => basename(path) !== "node_modules" });
+}

@@ -1,0 +1,99 @@
+// Holds the file reader, the YAML printer and the reviews to the real kubectl and API server.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { printYaml } from "../../cli/files/print-yaml.ts";
+import { manifestsOf, readFiles } from "../../cli/files/read.ts";
+import { filesAt } from "../../cli/files/sources.ts";
+import { parseJson } from "../../template/admission-ts/protocol/json.ts";
+import { awkwardValue, BROKEN, FILES, HEAD, VALUES } from "../cli/files/samples.ts";
+import { CORPUS, corpusIsAbsent, makeFolder } from "../support/paths.ts";
+import { until } from "../support/processes.ts";
+import { type Cluster, startCluster } from "./support/cluster.ts";
+
+const folder = makeFolder();
+let cluster: Cluster;
+beforeAll(async () => {
+  cluster = await startCluster();
+});
+afterAll(async () => {
+  await cluster?.stop();
+  folder.remove();
+});
+
+function saved(content: string | Buffer): string {
+  const file = join(folder.path, "sample.yaml");
+  writeFileSync(file, content);
+  return file;
+}
+
+/** An empty local patch prints each object as kubectl read it, whatever its kind. */
+async function kubectlReads(file: string) {
+  const patch = ["patch", "--local", "--type=merge", "--patch={}", "--output=jsonpath={@}{'\\n'}"];
+  const { code, stdout, stderr } = await cluster.kubectl([...patch, "--filename", file]);
+  expect({ file, code, stderr }).toEqual({ file, code: 0, stderr: "" });
+  const lines = stdout.split("\n").filter((line) => line !== "");
+  return lines.map((line) => parseJson(line));
+}
+
+async function expectSameObjects(file: string): Promise<number> {
+  const { items, faults } = await readFiles([file], manifestsOf);
+  const objects = items.map(({ object }) => object);
+  expect({ file, objects, faults }).toEqual({ file, objects: await kubectlReads(file), faults: [] });
+  return objects.length;
+}
+
+test.each(VALUES)("kubectl reads %j as we do", async (yaml) => {
+  expect(await expectSameObjects(saved(`${HEAD}spec: ${yaml}`))).toBe(1);
+});
+
+test.each(FILES)("kubectl reads %s as we do", async (_name, content, specs) => {
+  expect(await expectSameObjects(saved(content))).toBe(specs.length);
+});
+
+describe("with the samples' kind in the cluster", () => {
+  const create = (content: string | Buffer) => cluster.kubectl(["create", "--dry-run=server", "-f", saved(content)]);
+
+  beforeAll(async () => {
+    const schema = { openAPIV3Schema: { type: "object", "x-kubernetes-preserve-unknown-fields": true } };
+    await cluster.mustRequest("POST", "/apis/apiextensions.k8s.io/v1/customresourcedefinitions", {
+      metadata: { name: "samples.example.com" },
+      spec: {
+        group: "example.com",
+        scope: "Namespaced",
+        names: { kind: "Sample", plural: "samples" },
+        versions: [{ name: "v1", served: true, storage: true, schema }],
+      },
+    });
+    await until("a sound sample to be taken", async () => (await create(HEAD)).code === 0);
+  });
+
+  test.each(BROKEN)("kubectl refuses %s too", async (_name, content) => {
+    const { code, stderr } = await create(content);
+    expect(code).toBe(1);
+    expect(stderr).not.toContain("Error from server");
+  });
+});
+
+test("kubectl resolves made-up numbers and words as we do", async () => {
+  const pieces = fc.constantFrom(..."0 1 7 8 9 00 12 _ . e E + - x o b X F a".split(" "));
+  const words = fc.sample(fc.array(pieces, { minLength: 1, maxLength: 6 }), { seed: 7, numRuns: 20_000 });
+  const lines = words
+    .map((word) => word.join(""))
+    .filter((word) => word !== "-")
+    .map((word) => `- ${word}\n`);
+  expect(await expectSameObjects(saved(`${HEAD}spec:\n${lines.join("")}`))).toBe(1);
+});
+
+test("kubectl reads back what printYaml prints", async () => {
+  const spec = fc.sample(awkwardValue, { seed: 11, numRuns: 5000 });
+  const object = { apiVersion: "example.com/v1", kind: "Sample", metadata: { name: "a" }, spec };
+  expect(await kubectlReads(saved(printYaml(object)))).toEqual([object]);
+});
+
+test.skipIf(corpusIsAbsent())("kubectl finds the same objects in every manifest of the corpus", async () => {
+  const files = filesAt(join(CORPUS, "manifests"));
+  expect(files).toHaveLength(157);
+  for (const file of files) expect(await expectSameObjects(file)).toBeGreaterThan(0);
+});
