@@ -73,10 +73,10 @@ export function explain(error: z.core.$ZodError, input: unknown): string {
 }
 
 /** Parses outside data, or throws an {@link InputError} that starts with `what`. */
-export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown, what: string): z.output<Schema> {
+export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown, what?: string): z.output<Schema> {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
-  throw new InputError(`${what}: ${explain(result.error, input)}`);
+  throw new InputError(`${what ? `${what}: ` : ""}${explain(result.error, input)}`);
 }
 
 const TYPE_NAMES = new Map([

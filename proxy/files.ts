@@ -1,0 +1,47 @@
+// Reading the files that settings name, and noticing when they change.
+import { readFileSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import { InputError, messageOf } from "../template/admission-ts/protocol/input-error.ts";
+
+export function readSettingFile(variable: string, path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw new InputError(`bad setting: ${variable}: expected a readable file at ${path} (${messageOf(error)})`);
+  }
+}
+
+/** UTF-8, or UTF-16 with a byte-order mark, which is what PowerShell writes. */
+export function decodeText(bytes: Buffer, path: string): string {
+  const mark = bytes.toString("hex", 0, 2);
+  const encoding = mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8";
+  const text = new TextDecoder(encoding).decode(bytes);
+  const fault = text.search(/[\0\ufffd]/);
+  if (fault < 0) return text;
+  const line = text.slice(0, fault).split("\n").length;
+  throw new InputError(
+    `${path}:${line}: found bytes that are not text, expected UTF-8, or UTF-16 with a byte-order mark`,
+  );
+}
+
+const POLL_MS = 250;
+
+/**
+ * Calls `onSettled` each time that the files' content has changed and then stayed the same for one poll, and once
+ * soon after the start. It polls by path because a watch follows the inode, which a ConfigMap's link swap deletes.
+ */
+export async function pollFiles(paths: string[], signal: AbortSignal, onSettled: () => void): Promise<void> {
+  let previous: string | undefined;
+  let settled: string | undefined;
+  while (!signal.aborted) {
+    const contents = await Promise.all(paths.map((path) => readFile(path, "latin1").catch(messageOf)));
+    const seen = contents.join("\0");
+    if (seen === previous && seen !== settled && !signal.aborted) {
+      settled = seen;
+      onSettled();
+    }
+    previous = seen;
+    await sleep(POLL_MS, undefined, { ref: false });
+  }
+}
