@@ -1,0 +1,83 @@
+import { type AdmissionRequest, admissionRequestSchema } from "../../template/admission-ts/protocol/admission.ts";
+import { parseInput } from "../../template/admission-ts/protocol/input-error.ts";
+import {
+  type Json,
+  type JsonObject,
+  parseJson,
+  stringifyJson,
+  valueAt,
+} from "../../template/admission-ts/protocol/json.ts";
+import { membersOf } from "../../template/admission-ts/protocol/json-outline.ts";
+import type { Target } from "../route/route.ts";
+
+/**
+ * A request on its way through the chain: its bytes, and the few facts that routing and logs need. The parsed
+ * objects are let go at once, since they can take many times the memory of their text.
+ */
+export interface Admission {
+  /** The bare AdmissionRequest. */
+  bytes: Buffer;
+  uid: string;
+  target: Target;
+  /** Empty where the request has none; so is `name`. */
+  namespace: string;
+  name: string;
+  user: string;
+  groups: string[];
+  dryRun: boolean;
+  /** Undefined for an object that is absent or has no metadata. */
+  labels: Json | undefined;
+  oldLabels: Json | undefined;
+}
+
+/** From the text of a bare AdmissionRequest. Throws an InputError if it is none. */
+export function parseAdmission(bytes: Buffer): Admission {
+  return admissionOf(parseInput(admissionRequestSchema, parseJson(bytes), "not an AdmissionRequest"), bytes);
+}
+
+export function admissionOf(request: AdmissionRequest, bytes: Buffer): Admission {
+  const { kind, resource, object, oldObject } = request;
+  const storedName = valueAt(object ?? oldObject, "metadata", "name");
+  return {
+    bytes,
+    uid: request.uid,
+    target: {
+      group: resource?.group ?? kind.group,
+      resource: resource?.resource ?? "",
+      subresource: request.subResource ?? "",
+      kind: kind.kind,
+      operation: request.operation,
+    },
+    namespace: request.namespace ?? "",
+    // A deletecollection sends no name of its own.
+    name: request.name || (typeof storedName === "string" ? storedName : ""),
+    user: request.userInfo.username,
+    groups: request.userInfo.groups,
+    dryRun: request.dryRun === true,
+    labels: labelsOf(object),
+    oldLabels: labelsOf(oldObject),
+  };
+}
+
+function labelsOf(object: Json | undefined): Json | undefined {
+  const metadata = valueAt(object, "metadata");
+  return metadata === undefined ? undefined : (valueAt(metadata, "labels") ?? null);
+}
+
+/** The request's object, or null where it has none. */
+export function objectOf({ bytes }: Admission): Json {
+  return parseJson(membersOf(bytes).get("object") ?? "null");
+}
+
+export function withObject(admission: Admission, object: JsonObject): Admission {
+  const members = membersOf(admission.bytes).set("object", Buffer.from(stringifyJson(object)));
+  return { ...admission, bytes: joinMembers(members), labels: labelsOf(object) };
+}
+
+export function joinMembers(members: Map<string, Buffer>): Buffer {
+  const parts = [...members].flatMap(([key, value], index) => [
+    Buffer.from(`${index === 0 ? "" : ","}${JSON.stringify(key)}:`),
+    value,
+  ]);
+  return Buffer.concat([Buffer.from("{"), ...parts, Buffer.from("}")]);
+}
