@@ -1,5 +1,25 @@
 import type { Command } from "commander";
+import { readSettings } from "../../proxy/settings.ts";
+import { type RunningProxy, startProxy } from "../../proxy/start.ts";
+
+const HELP = `
+Variables set it up; docs/settings.md lists them all.
+
+Example:
+  FUNCTION_NAME=requiredlabel GATEWAY_URL=http://127.0.0.1:8080 \\
+    TLS_CERT_FILE=tls.crt TLS_KEY_FILE=tls.key faas-admit proxy`;
 
 export function define(command: Command): void {
-  command.addHelpText("after", "\nIt is set up through variables: see docs/settings.md.");
+  command.addHelpText("after", HELP).action(async () => {
+    const settings = readSettings(process.env);
+    let proxy: RunningProxy | undefined;
+    const stop = async (delayMs: number) => {
+      // Until it answers, it has nothing to finish.
+      await proxy?.stop(delayMs);
+      process.exit(0);
+    };
+    process.on("SIGTERM", () => stop(settings.shutdownDelayMs));
+    process.once("SIGINT", () => stop(0));
+    proxy = await startProxy(settings);
+  });
 }

@@ -1,0 +1,87 @@
+import { createPrivateKey, X509Certificate } from "node:crypto";
+import type { Server } from "node:https";
+import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { pollFiles, readSettingFile } from "../files.ts";
+import type { Telemetry } from "../telemetry/telemetry.ts";
+
+interface TlsMaterial {
+  cert?: string;
+  key?: string;
+  /** The CAs whose client certificates are trusted. */
+  ca?: string;
+}
+
+/** What the server shows and trusts. A change holds for new connections; open ones carry on. */
+export class ServingCertificate {
+  readonly #server: Server;
+  readonly #telemetry: Telemetry;
+  #material: TlsMaterial = {};
+
+  constructor(server: Server, telemetry: Telemetry) {
+    this.#server = server;
+    this.#telemetry = telemetry;
+  }
+
+  /** Takes PEM text, and keeps the parts that are not given. */
+  use(update: TlsMaterial): void {
+    const before = this.#material;
+    const material = { ...before, ...update };
+    if (material.cert === before.cert && material.key === before.key && material.ca === before.ca) return;
+    this.#server.setSecureContext({ ...material, minVersion: "TLSv1.2" });
+    this.#material = material;
+    if (material.cert === undefined || material.cert === before.cert) return;
+
+    const { validTo, serialNumber, subjectAltName } = new X509Certificate(material.cert);
+    const expires = new Date(validTo);
+    this.#telemetry.metrics.setCertificateExpiry(expires);
+    const level = expires.getTime() > Date.now() ? "info" : "error";
+    const message = level === "info" ? "serving a certificate" : "serving a certificate that has expired";
+    this.#telemetry.log[level]({ serialNumber, names: subjectAltName, expires }, message);
+  }
+
+  /** Uses the pair now, which throws if it is bad, and again whenever the files change. */
+  followPair(certFile: string, keyFile: string, signal: AbortSignal): void {
+    this.#follow([certFile, keyFile], signal, () => readPair(certFile, keyFile));
+  }
+
+  followClientAuthority(caFile: string, signal: AbortSignal): void {
+    this.#follow([caFile], signal, () => ({ ca: readCertificate("CLIENT_CA_FILE", caFile).pem }));
+  }
+
+  #follow(files: string[], signal: AbortSignal, read: () => TlsMaterial): void {
+    this.use(read());
+    void pollFiles(files, signal, () => {
+      try {
+        this.use(read());
+      } catch (error) {
+        this.#telemetry.log.error({ error: messageOf(error) }, "kept the last good certificate");
+      }
+    });
+  }
+}
+
+function readPair(certFile: string, keyFile: string): TlsMaterial {
+  const { pem, certificate } = readCertificate("TLS_CERT_FILE", certFile);
+  const key = readSettingFile("TLS_KEY_FILE", keyFile).toString();
+  const privateKey = parsedPem(() => createPrivateKey(key), "TLS_KEY_FILE", keyFile, "an unencrypted private key");
+  if (!certificate.checkPrivateKey(privateKey)) {
+    throw new InputError(`bad setting: TLS_KEY_FILE: found another key in ${keyFile}, expected that of ${certFile}`);
+  }
+  return { cert: pem, key };
+}
+
+/** The first certificate of a file. The others are parsed too, since a file that is cut short starts well. */
+function readCertificate(variable: string, file: string): { pem: string; certificate: X509Certificate } {
+  const pem = readSettingFile(variable, file).toString();
+  const parse = (block: string) => parsedPem(() => new X509Certificate(block), variable, file, "certificates");
+  for (const block of pem.split(/(?=-----BEGIN CERTIFICATE)/).slice(1)) parse(block);
+  return { pem, certificate: parse(pem) };
+}
+
+function parsedPem<Parsed>(parse: () => Parsed, variable: string, file: string, expected: string): Parsed {
+  try {
+    return parse();
+  } catch {
+    throw new InputError(`bad setting: ${variable}: found something else in ${file}, expected ${expected} in PEM`);
+  }
+}

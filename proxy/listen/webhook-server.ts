@@ -1,0 +1,96 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { createServer, type Server } from "node:https";
+import type { Logger } from "pino";
+import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
+import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
+import { Caller } from "../call/caller.ts";
+import { hasTrustedCertificate } from "./client-certificate.ts";
+import { timeAllowedBy } from "./deadline.ts";
+import { answerProbe, type Health } from "./probes.ts";
+import { Refusal } from "./refusal.ts";
+import type { Reply, Reviews } from "./reviews.ts";
+
+/** The API server keeps an idle connection for 90 s, and does not retry a POST that meets a closed one. */
+const IDLE_MS = 120_000;
+
+/** For the TLS handshake, and again for the headers. */
+const GREETING_MS = 10_000;
+
+/** Ends a sender that goes on after it was refused. */
+const WHOLE_REQUEST_MS = 30_000;
+
+const MAX_CONNECTIONS = 4096;
+
+const PHASE_AT = new Map<string, Phase>([
+  ["/validate", "validate"],
+  ["/mutate", "mutate"],
+  ["/convert", "convert"],
+]);
+
+export interface WebhookOptions {
+  reviews: Reviews;
+  health: Health;
+  log: Logger;
+  demandClientCertificate: boolean;
+}
+
+/** The TLS server that the API server calls. It has no certificate until `setSecureContext` gives it one. */
+export function createWebhookServer(options: WebhookOptions): Server {
+  const server = createServer(
+    {
+      // Conversion calls and probes never show a certificate, so the handshake may not insist on one.
+      requestCert: options.demandClientCertificate,
+      rejectUnauthorized: false,
+      handshakeTimeout: GREETING_MS,
+      headersTimeout: GREETING_MS,
+      requestTimeout: WHOLE_REQUEST_MS,
+      connectionsCheckingInterval: 1000,
+      keepAliveTimeout: IDLE_MS,
+    },
+    (request, response) => void serve(request, response, options),
+  );
+  server.maxConnections = MAX_CONNECTIONS;
+  return server;
+}
+
+async function serve(request: IncomingMessage, response: ServerResponse, options: WebhookOptions): Promise<void> {
+  const [path = "", query = ""] = (request.url ?? "").split("?", 2);
+  if (answerProbe(path, response, options.health)) return;
+  const caller = new Caller(timeAllowedBy(query));
+  response.on("close", () => response.writableEnded || caller.hangUp());
+  try {
+    const phase = phaseOf(request, path, options);
+    send(response, phase instanceof Refusal ? phase : await options.reviews.replyTo(phase, request, caller), options);
+  } catch (error) {
+    options.log.error({ err: error }, "internal error");
+    send(response, new Refusal(500, "the proxy met an internal error; check its logs"), options);
+  }
+}
+
+function phaseOf(request: IncomingMessage, path: string, options: WebhookOptions): Phase | Refusal {
+  const phase = PHASE_AT.get(path);
+  if (phase === undefined) {
+    return new Refusal(404, `found the path ${describeValue(path)}, expected /validate, /mutate or /convert`);
+  }
+  if (request.method !== "POST") return new Refusal(405, `found the method ${request.method}, expected POST`);
+  if (options.demandClientCertificate && phase !== "convert" && !hasTrustedCertificate(request.socket)) {
+    // The API server hides the message of a 401.
+    return new Refusal(403, "the caller showed no client certificate from the CA in CLIENT_CA_FILE");
+  }
+  return phase;
+}
+
+function send(response: ServerResponse, reply: Reply, { health }: WebhookOptions): void {
+  const code = reply instanceof Refusal ? reply.code : 200;
+  const body = reply instanceof Refusal ? reply.body : reply;
+  const length = typeof body === "string" ? Buffer.byteLength(body) : body.reduce((sum, part) => sum + part.length, 0);
+  // While stopping, each answer also moves its connection to another replica.
+  if (health.stopping || code === 408) response.setHeader("connection", "close");
+  response.writeHead(code, { "content-type": "application/json", "content-length": length });
+  if (typeof body === "string") {
+    response.end(body);
+  } else {
+    for (const part of body) response.write(part);
+    response.end();
+  }
+}

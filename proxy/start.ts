@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { InputError } from "../template/admission-ts/protocol/input-error.ts";
+import { createProbeServer, type Health } from "./listen/probes.ts";
+import { Reviews } from "./listen/reviews.ts";
+import { ServingCertificate } from "./listen/serving-certificate.ts";
+import { drain, listen } from "./listen/sockets.ts";
+import { createWebhookServer } from "./listen/webhook-server.ts";
+import { LiveRoutes } from "./route/live-routes.ts";
+import type { Settings } from "./settings.ts";
+import { createLog } from "./telemetry/log.ts";
+import { logRoutes } from "./telemetry/route-log.ts";
+import { Telemetry } from "./telemetry/telemetry.ts";
+
+/** With the delay before it, this fits in a Pod's usual 30 s of grace. */
+const DRAIN_MS = 20_000;
+
+export interface RunningProxy {
+  port: number;
+  metricsPort: number;
+  /** Turns unready, answers for `delayMs` more while the cluster notices, then finishes what is in flight. */
+  stop(delayMs?: number): Promise<void>;
+}
+
+/** Resolves once the proxy answers. A bad setting, routes file or certificate is an InputError. */
+export async function startProxy(settings: Settings): Promise<RunningProxy> {
+  const { bindAddress, certificateFiles, clientCaFile, traceProtocol } = settings;
+  const log = createLog(settings.logLevel);
+  const routes = new LiveRoutes(settings.environment);
+  const tracer = traceProtocol && (await import("./telemetry/traces.ts")).createTracer(traceProtocol, log);
+  const telemetry = new Telemetry(log, tracer);
+  const health: Health = { serving: false, stopping: false };
+  const background = new AbortController();
+
+  const reviews = new Reviews(routes, telemetry);
+  const server = createWebhookServer({ reviews, health, log, demandClientCertificate: clientCaFile !== undefined });
+  const probeServer = createProbeServer(health, telemetry.metrics.registry);
+
+  async function stop(delayMs = 0): Promise<void> {
+    health.stopping = true;
+    log.info("stopping");
+    await sleep(delayMs);
+    background.abort();
+    await drain(server, DRAIN_MS);
+    await Promise.all([drain(probeServer, 0), reviews.close(), telemetry.close()]);
+  }
+
+  try {
+    const certificate = new ServingCertificate(server, telemetry);
+    if (certificateFiles === undefined) {
+      throw new InputError(
+        "bad setting: TLS_CERT_FILE and TLS_KEY_FILE: found nothing, expected a certificate and its key",
+      );
+    }
+    certificate.followPair(certificateFiles.cert, certificateFiles.key, background.signal);
+    if (clientCaFile !== undefined) certificate.followClientAuthority(clientCaFile, background.signal);
+    followRoutes(routes, telemetry, background.signal);
+
+    const metricsPort = await listen(probeServer, bindAddress, settings.metricsPort, "METRICS_PORT");
+    const port = await listen(server, bindAddress, settings.port, "PORT");
+    health.serving = true;
+    log.info({ port, metricsPort }, "listening");
+    return { port, metricsPort, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+function followRoutes(routes: LiveRoutes, { log, metrics }: Telemetry, signal: AbortSignal): void {
+  logRoutes(log, routes.table);
+  routes.on("reloaded", (table) => {
+    metrics.countReload("applied");
+    logRoutes(log, table);
+    log.info("reloaded the routes");
+  });
+  routes.on("refused", (error) => {
+    metrics.countReload("refused");
+    log.error({ error }, "kept the last good routes");
+  });
+  routes.watch(signal);
+}

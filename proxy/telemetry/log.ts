@@ -1,0 +1,19 @@
+import { destination, type LevelWithSilent, type Logger, pino, stdTimeFunctions } from "pino";
+import { printable } from "../../template/admission-ts/protocol/input-error.ts";
+
+export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
+
+/** JSON lines on standard output. */
+export function createLog(level: LevelWithSilent): Logger {
+  return pino(
+    {
+      level,
+      base: null,
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      // JSON leaves some control characters as they are, and people read logs at terminals.
+      hooks: { streamWrite: (line) => `${printable(line.trimEnd())}\n` },
+    },
+    destination({ sync: true }),
+  );
+}

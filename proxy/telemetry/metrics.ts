@@ -1,0 +1,104 @@
+// Every label's value comes from a fixed set or from the routes, so traffic cannot add series.
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
+import type { Budget } from "../budget.ts";
+import type { FailureCause } from "../call/failure.ts";
+import type { Mode } from "../route/route.ts";
+
+const buckets = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
+
+type InFlight = Record<string, { requests: Budget; bytes: Budget }>;
+
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #reviews = this.#counter("reviews_total", "Reviews answered.", ["phase", "outcome"]);
+  readonly #reviewSeconds = this.#histogram("review_duration_seconds", "Time to answer a review.", [
+    "phase",
+    "outcome",
+  ]);
+  readonly #calls = this.#counter("function_calls_total", "Calls to functions, warn and shadow ones too.", [
+    "function",
+    "phase",
+    "mode",
+    "outcome",
+  ]);
+  readonly #callSeconds = this.#histogram("function_duration_seconds", "Time that a call took.", ["function"]);
+  readonly #failures = this.#counter("function_failures_total", "Calls that gave no verdict.", ["function", "cause"]);
+  readonly #shadowsDropped = this.#counter("shadow_calls_dropped_total", "Shadow calls not made.", ["function"]);
+  readonly #reloads = this.#counter("route_reloads_total", "Changes to the routes file.", ["outcome"]);
+  readonly #routesFileValid = this.#gauge(
+    "routes_file_valid",
+    "0 while a bad routes file keeps older routes in force.",
+  );
+  readonly #certificateExpiry = this.#gauge(
+    "certificate_expiry_timestamp_seconds",
+    "When the serving certificate expires; 0 until there is one.",
+  );
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
+    this.#routesFileValid.set(1);
+    // A rate over a counter that appears at 1 misses that first event.
+    for (const outcome of ["applied", "refused"]) this.#reloads.inc({ outcome }, 0);
+    for (const phase of ["validate", "mutate", "convert"]) {
+      for (const outcome of ["failed", "refused"]) this.#reviews.inc({ phase, outcome }, 0);
+    }
+  }
+
+  countReview(phase: Phase, outcome: string, seconds: number): void {
+    const labels = { phase, outcome };
+    this.#reviews.inc(labels);
+    this.#reviewSeconds.observe(labels, seconds);
+  }
+
+  countCall(labels: { function: string; phase: Phase; mode: Mode; outcome: string }, seconds: number): void {
+    this.#calls.inc(labels);
+    this.#callSeconds.observe({ function: labels.function }, seconds);
+  }
+
+  countFailure(functionName: string, cause: FailureCause): void {
+    this.#failures.inc({ function: functionName, cause });
+  }
+
+  countDroppedShadow(functionName: string): void {
+    this.#shadowsDropped.inc({ function: functionName });
+  }
+
+  countReload(outcome: "applied" | "refused"): void {
+    this.#reloads.inc({ outcome });
+    this.#routesFileValid.set(outcome === "applied" ? 1 : 0);
+  }
+
+  setCertificateExpiry(expires: Date): void {
+    this.#certificateExpiry.set(expires.getTime() / 1000);
+  }
+
+  /** These are read when Prometheus asks, so a request pays nothing for them. */
+  watchInFlight(traffic: InFlight): void {
+    for (const unit of ["requests", "bytes"] as const) {
+      new Gauge({
+        ...this.#named(`in_flight_${unit}`, `The ${unit} that have come in and have no answer yet.`),
+        labelNames: ["traffic"],
+        collect() {
+          for (const [name, budgets] of Object.entries(traffic)) this.set({ traffic: name }, budgets[unit].used);
+        },
+      });
+    }
+  }
+
+  #named(name: string, help: string) {
+    return { name: `faas_admit_${name}`, help, registers: [this.registry] };
+  }
+
+  #counter<Label extends string>(name: string, help: string, labelNames: Label[]): Counter<Label> {
+    return new Counter({ ...this.#named(name, help), labelNames });
+  }
+
+  #histogram<Label extends string>(name: string, help: string, labelNames: Label[]): Histogram<Label> {
+    return new Histogram({ ...this.#named(name, help), labelNames, buckets });
+  }
+
+  #gauge(name: string, help: string): Gauge {
+    return new Gauge(this.#named(name, help));
+  }
+}

@@ -1,0 +1,108 @@
+import type { IncomingHttpHeaders } from "node:http";
+import type { Logger } from "pino";
+import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
+import { shorten } from "../../template/admission-ts/protocol/input-error.ts";
+import { Failure } from "../call/failure.ts";
+import { reasonsOf } from "../chain/answer.ts";
+import { outcomeOf } from "../chain/consultant.ts";
+import type { FinishedCall, FinishedConversion, Observer, Trace } from "../chain/observer.ts";
+import { isSecret } from "../chain/secrets.ts";
+import type { Route } from "../route/route.ts";
+import { Metrics } from "./metrics.ts";
+
+/** `refused` never reached a function: it was no review, or past a limit. */
+export type ReviewOutcome = "allowed" | "denied" | "converted" | "failed" | "refused";
+
+export interface ReviewTrace extends Trace {
+  end(outcome: ReviewOutcome, uid: string | undefined): void;
+}
+
+export interface Tracer {
+  start(phase: Phase, headers: IncomingHttpHeaders): ReviewTrace;
+  shutdown(): Promise<void>;
+}
+
+const MAX_LOGGED_NAME = 300;
+const MAX_LOGGED_MESSAGE = 2000;
+
+/** Turns what happens into log lines, metrics and spans. */
+export class Telemetry implements Observer {
+  readonly log: Logger;
+  readonly metrics = new Metrics();
+  readonly #tracer: Tracer | undefined;
+
+  constructor(log: Logger, tracer: Tracer | undefined) {
+    this.log = log;
+    this.#tracer = tracer;
+  }
+
+  startTrace(phase: Phase, headers: IncomingHttpHeaders): ReviewTrace | undefined {
+    return this.#tracer?.start(phase, headers);
+  }
+
+  callFinished(call: FinishedCall): void {
+    const { phase, route, admission, result, seconds } = call;
+    this.metrics.countCall({ function: route.function, phase, mode: route.mode, outcome: outcomeOf(result) }, seconds);
+    // A function's words about a Secret may repeat its values.
+    const withQuote = !isSecret(admission);
+    if (result instanceof Failure) {
+      this.metrics.countFailure(route.function, result.cause);
+      const message = result.describe(route.function, { withQuote });
+      this.log.error({ ...fieldsOf(call), cause: result.cause, failurePolicy: route.failurePolicy, message }, "failed");
+    } else if (!result.allowed) {
+      const message = withQuote ? shorten(reasonsOf(result).join("; "), MAX_LOGGED_MESSAGE) : undefined;
+      this.log.info({ ...fieldsOf(call), message }, "denied");
+    } else if (route.mode === "shadow") {
+      this.log.info(fieldsOf(call), "allowed");
+    } else if (this.log.isLevelEnabled("debug")) {
+      this.log.debug(fieldsOf(call), "allowed");
+    }
+  }
+
+  conversionFinished({ route, conversion, result, seconds }: FinishedConversion): void {
+    const outcome = "objects" in result ? "converted" : "failed";
+    this.metrics.countCall({ function: route.function, phase: "convert", mode: "enforce", outcome }, seconds);
+    const { uid, kind, count } = conversion;
+    const fields = { uid: shorten(uid, MAX_LOGGED_NAME), phase: "convert", function: route.function, kind, count };
+    if ("objects" in result) {
+      this.log.debug(fields, "converted");
+      return;
+    }
+    const cause = result instanceof Failure ? result.cause : "function-error";
+    const message = result instanceof Failure ? result.describe(route.function) : result.refusal;
+    this.metrics.countFailure(route.function, cause);
+    this.log.error({ ...fields, cause, message: shorten(message, MAX_LOGGED_MESSAGE) }, "failed");
+  }
+
+  shadowDropped(route: Route): void {
+    this.metrics.countDroppedShadow(route.function);
+  }
+
+  refused(phase: Phase, code: number, message: string): void {
+    // The message of a 400 quotes a body that could be anything.
+    this.log.warn({ phase, code, message: code === 400 ? "the body is no review" : message }, "refused");
+  }
+
+  async close(): Promise<void> {
+    await this.#tracer?.shutdown();
+  }
+}
+
+function fieldsOf({ phase, route, admission, seconds }: FinishedCall) {
+  const { uid, user, namespace, name, target, dryRun } = admission;
+  const short = (text: string) => (text === "" ? undefined : shorten(text, MAX_LOGGED_NAME));
+  return {
+    uid: short(uid),
+    phase,
+    function: route.function,
+    mode: route.mode,
+    user: short(user),
+    operation: target.operation,
+    kind: short(target.kind),
+    subresource: short(target.subresource),
+    namespace: short(namespace),
+    name: short(name),
+    dryRun: dryRun || undefined,
+    ms: Math.round(seconds * 10_000) / 10,
+  };
+}
