@@ -1,13 +1,18 @@
 // The function's process: it starts, answers HTTP, and stops without dropping a call.
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
-import { createServer, type IncomingMessage, type Server } from "node:http";
+import type { IncomingMessage, Server } from "node:http";
+import { createRequire } from "node:module";
 import { InputError, messageOf } from "../protocol/input-error.ts";
 import { callHandler, type Reply } from "./calls.ts";
 import { type Config, readConfig } from "./config.ts";
 import { failureOf } from "./failure.ts";
 import { loadFunction } from "./function.ts";
 import { exitOnceLogged, exitWith, type Log, logFrom, writeLog } from "./log.ts";
+
+// An `import` of these would evaluate all their lazy exports. On Node 24 that loads a whole WebSocket client.
+const load = createRequire(import.meta.url);
+const { createServer }: typeof import("node:http") = load("node:http");
+const { writeFileSync }: typeof import("node:fs") = load("node:fs");
 
 /** Longer than any caller keeps an idle connection, so that the caller is the one to close it. */
 const KEEP_ALIVE_MS = 120_000;

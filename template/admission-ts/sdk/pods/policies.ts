@@ -20,7 +20,7 @@ import { allowed, asWarning, type Handler, runHandler } from "../review.ts";
 import { subjectOf } from "../subject.ts";
 import { type AnyObject, hasShape } from "../wire.ts";
 import { permittedEdits } from "./edits.ts";
-import { type Pod, type PodReview, podReview } from "./review.ts";
+import { type Pod, PodParts, type PodReview } from "./review.ts";
 import { type Reads, watchChanges } from "./updates.ts";
 import { changesPod, isOwned, podIn, type WorkloadKind, workloadOf } from "./workloads.ts";
 
@@ -110,9 +110,8 @@ async function judgePod<Settings, State>(
     return allowed();
   }
 
-  let verdict = await runHandler(call, (review) =>
-    handler(podReview(Object.assign(review, { object, oldObject }), pod, workload.podPath, placeholders)),
-  );
+  const parts = new PodParts(pod, workload.podPath, placeholders);
+  let verdict = await runHandler(call, (review) => handler(Object.assign(parts, review, { object, oldObject })));
   if (changes?.wasRead === false) verdict = allowed();
   placeholders.remove();
   // Nobody would see a controller's denial. Its Pods are still judged, so a forged owner gains nothing.

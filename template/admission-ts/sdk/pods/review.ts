@@ -13,43 +13,45 @@ export interface Pod {
   spec?: PodSpec;
 }
 
-export interface PodReview<Settings = unknown, State = unknown> extends ObjectReview<AnyObject, Settings, State> {
-  /** The init, sidecar, main and debug containers. To add or remove one, edit `spec`. */
-  readonly containers: readonly PodContainer[];
-  /** The spec of the Pod, or of the workload's template. */
-  readonly spec: PodSpec;
-  /** The labels of the Pod, or of the template. A mutator may write here even if there are none yet. */
-  readonly labels: Record<string, string>;
-  /** The annotations of the Pod, or of the template. A mutator may write here even if there are none yet. */
-  readonly annotations: Record<string, string>;
-  /** Where a field of the pod is in the object: for a Deployment, "spec.volumes" is "spec.template.spec.volumes". */
-  pathTo(field: string): string;
-}
+export type PodReview<Settings = unknown, State = unknown> = ObjectReview<AnyObject, Settings, State> & PodParts;
 
-/** Each part is fetched when the handler asks for it, which is how the rules on UPDATE learn what a policy reads. */
-export function podReview<Settings, State>(
-  review: ObjectReview<AnyObject, Settings, State>,
-  pod: Pod,
-  podPath: string[],
-  placeholders: Placeholders,
-): PodReview<Settings, State> {
-  const pathTo = (field: string) => [...podPath, field].join(".");
-  const metadata = () => placeholders.fill(pod, "metadata", {});
-  const spec = () => placeholders.fill(pod, "spec", { containers: [] });
-  return {
-    ...review,
-    pathTo,
-    get containers() {
-      return containersOf(spec(), pathTo("spec"), placeholders);
-    },
-    get spec() {
-      return spec();
-    },
-    get labels() {
-      return placeholders.fill(metadata(), "labels", {});
-    },
-    get annotations() {
-      return placeholders.fill(metadata(), "annotations", {});
-    },
-  };
+// Each part is fetched when the handler asks for it, which is how the rules on UPDATE learn what a policy reads.
+// A class, because getters made anew for each request keep that request in memory until a full collection.
+export class PodParts {
+  readonly #pod: Pod;
+  readonly #podPath: string[];
+  readonly #placeholders: Placeholders;
+
+  constructor(pod: Pod, podPath: string[], placeholders: Placeholders) {
+    this.#pod = pod;
+    this.#podPath = podPath;
+    this.#placeholders = placeholders;
+  }
+
+  /** Where a field of the pod is in the object: for a Deployment, "spec.volumes" is "spec.template.spec.volumes". */
+  readonly pathTo = (field: string): string => [...this.#podPath, field].join(".");
+
+  /** The init, sidecar, main and debug containers. To add or remove one, edit `spec`. */
+  get containers(): readonly PodContainer[] {
+    return containersOf(this.spec, this.pathTo("spec"), this.#placeholders);
+  }
+
+  /** The spec of the Pod, or of the workload's template. */
+  get spec(): PodSpec {
+    return this.#placeholders.fill(this.#pod, "spec", { containers: [] });
+  }
+
+  /** The labels of the Pod, or of the template. A mutator may write here even if there are none yet. */
+  get labels(): Record<string, string> {
+    return this.#placeholders.fill(this.#metadata(), "labels", {});
+  }
+
+  /** The annotations of the Pod, or of the template. A mutator may write here even if there are none yet. */
+  get annotations(): Record<string, string> {
+    return this.#placeholders.fill(this.#metadata(), "annotations", {});
+  }
+
+  #metadata(): ObjectMeta {
+    return this.#placeholders.fill(this.#pod, "metadata", {});
+  }
 }
