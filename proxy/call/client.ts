@@ -85,7 +85,7 @@ export class FunctionClient {
     if (calls < callsPerFunction && bytes + size <= bytesPerFunction) return undefined;
     const limit = calls < callsPerFunction ? inMebibytes(bytesPerFunction) : `${callsPerFunction} calls`;
     const what = `was not called: it is at the limit of ${limit} in flight`;
-    return new Failure("overloaded", what, "check why it is slow, or add replicas");
+    return new Failure("proxy-limit", what, "check why it is slow, or add replicas");
   }
 
   #endpointAt(url: string): Endpoint {

@@ -74,7 +74,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
       this.#budgeted += chunk.length;
     } else {
       const what = `answered while other answers filled the limit of ${inMebibytes(answerBytes.limit)} in flight`;
-      this.#abort(new Failure("overloaded", what, "check for a function that sends huge answers"));
+      this.#abort(new Failure("proxy-limit", what, "check for a function that sends huge answers"));
     }
   }
 

@@ -8,6 +8,7 @@ export type FailureCause =
   | "not-ready"
   | "connection-lost"
   | "overloaded"
+  | "proxy-limit"
   | "gateway"
   | "function-error"
   | "bad-answer"

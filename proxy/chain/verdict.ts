@@ -77,7 +77,7 @@ export class VerdictBuilder {
     }
     if (this.#failures.length > 0) {
       const message = this.#failures.map(({ text }) => text).join("\n");
-      const overloaded = this.#failures.every(({ failure }) => failure.cause === "overloaded");
+      const overloaded = this.#failures.every(({ failure }) => failure.cause === "proxy-limit");
       return { outcome: "failed", message, overloaded };
     }
     return { outcome: "allowed", patch, admission, warnings, auditAnnotations };

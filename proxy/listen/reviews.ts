@@ -90,7 +90,7 @@ export class Reviews {
     if ("objects" in result) return { outcome: "converted", reply: answerWithObjects(review, result.objects), uid };
     const reply =
       result instanceof Failure
-        ? new Refusal(result.cause === "overloaded" ? 503 : 500, result.describe(route.function))
+        ? new Refusal(result.cause === "proxy-limit" ? 503 : 500, result.describe(route.function))
         : answerWithFailure(review, `${route.function}: ${printable(result.refusal)}`);
     return { outcome: "failed", reply, uid };
   }

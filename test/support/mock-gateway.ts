@@ -35,7 +35,8 @@ export async function startMockGateway(functions: Record<string, MockFunction> =
     const { url = "", method = "", headers } = request;
     const name = /^(?:\/function)?\/([^./?]*)/.exec(url)?.[1] ?? "";
     const received = await text(request).catch(() => "");
-    const call = { name, method, url, headers, text: received, body: JSON.parse(received || "null") };
+    const body = received.startsWith("{") ? JSON.parse(received) : undefined;
+    const call = { name, method, url, headers, text: received, body };
     if (method === "POST") calls.push(call);
     const answer = await (functions[method === "POST" ? name : `${name}/health`] ?? allow)(call, response);
     if (answer !== undefined) response.end(JSON.stringify(answer));

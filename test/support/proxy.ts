@@ -44,9 +44,9 @@ export async function startProxy(variables: Variables, routes?: string | Buffer,
   const metricsUrl = `http://127.0.0.1:${metricsPort}`;
   const pool = new Pool(url, { connect: { ca: ca ?? spawned.ca } });
 
-  async function post(path: string, content: unknown, headers: Record<string, string> = {}) {
+  async function post(path: string, content: unknown, headers: Record<string, string> = {}, signal?: AbortSignal) {
     const body = typeof content === "string" || Buffer.isBuffer(content) ? content : stringifyJson(content);
-    const answer = await pool.request({ method: "POST", path, body, headers });
+    const answer = await pool.request({ method: "POST", path, body, headers, signal });
     const text = await answer.body.text();
     return { status: answer.statusCode, headers: answer.headers, text, body: JSON.parse(text) };
   }
