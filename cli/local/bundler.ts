@@ -1,7 +1,7 @@
 // Bundles a function as its image does, into memory.
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, relative } from "node:path";
+import { basename, join, relative } from "node:path";
 import { type BuildOptions, type BuildResult, context, type Message } from "esbuild";
 import { bundleOptions } from "../../template/admission-ts/bundle.ts";
 import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
@@ -58,5 +58,9 @@ function bundleOf({ name }: StackFunction, { errors, outputFiles }: BuildResult)
 }
 
 function describeError({ location, text }: Message): string {
+  // esbuild would blame the entry module, which the author has never seen.
+  if (basename(location?.file ?? "") === "entry.js" && text.endsWith('for import "default"')) {
+    return "handler.ts has no default export, expected one such as `export default validatePods(…)`";
+  }
   return location ? `${location.file}:${location.line}:${location.column + 1}: ${text}` : text;
 }

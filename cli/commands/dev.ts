@@ -1,0 +1,19 @@
+import type { Command } from "commander";
+import { startDev } from "../local/dev.ts";
+import { addExamples } from "../terminal/help.ts";
+import { note } from "../terminal/output.ts";
+
+const HELP = `
+It takes the proxy's variables (docs/settings.md), and GATEWAY_PORT. Functions come from stack.yaml, else from the
+ready-made ones. Each starts on its first call, and is reloaded when you save it.`;
+
+export function define(command: Command): void {
+  command.addHelpText("after", HELP).action(async () => {
+    await startDev(process.env);
+    note("Ready. Ctrl-C stops it.");
+  });
+  addExamples(command, {
+    "Serve every function of stack.yaml": "faas-admit dev",
+    "Judge new Pods only, on a port of your choice": "FUNCTION_NAME_POD_CREATE=requiredlabel PORT=9443 faas-admit dev",
+  });
+}

@@ -1,0 +1,36 @@
+// What `dev` routes when no variable says.
+import type { Environment } from "../../proxy/environment.ts";
+import { VARIABLE_OF_PHASE } from "../../proxy/route/variables.ts";
+import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
+import { isPackageFolder, templateOf } from "./catalogue.ts";
+import type { Platform } from "./platform.ts";
+
+const EXAMPLE_FUNCTION = "requiredlabel";
+
+export function hasRoutes(environment: Environment): boolean {
+  const makesRoute = (name: string) =>
+    Object.values(VARIABLE_OF_PHASE).some((start) => `${name}_`.startsWith(`${start}_`));
+  return Object.entries(environment).some(([name, value]) => value && (name === "ROUTES_FILE" || makesRoute(name)));
+}
+
+/**
+ * The variables that send every request to each of the user's own functions, in the phases that it has. The
+ * ready-made ones are not meant to run all at once, so where there are no others, one example stands for them.
+ */
+export async function defaultRoutes(platform: Platform): Promise<Record<string, string>> {
+  const own = isPackageFolder(".") ? [] : platform.catalogue.own.filter(templateOf);
+  const functions = await Promise.all(
+    own.map(async ({ name, namespace }) => {
+      // One that does not start has been reported. It keeps a route, so that requests fail until it is mended.
+      const started = await platform.start(name).catch(() => undefined);
+      const phases: Phase[] = started?.phases ?? ["validate"];
+      return { address: namespace ? `${name}.${namespace}` : name, phases };
+    }),
+  );
+  const routes: Record<string, string> = {};
+  for (const phase of ["mutate", "validate"] as const) {
+    const addresses = functions.filter(({ phases }) => phases.includes(phase)).map(({ address }) => address);
+    if (addresses.length > 0) routes[VARIABLE_OF_PHASE[phase]] = addresses.join();
+  }
+  return hasRoutes(routes) ? routes : { [VARIABLE_OF_PHASE.validate]: EXAMPLE_FUNCTION };
+}

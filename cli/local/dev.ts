@@ -1,0 +1,141 @@
+// The proxy in front of the local platform, all on loopback: what `faas-admit dev` and `npm start` run.
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createServer, isIPv4, isIPv6 } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import * as z from "zod";
+import { createAuthority, issueServerCertificate } from "../../proxy/cluster/x509.ts";
+import { type Environment, readVariables } from "../../proxy/environment.ts";
+import { loadRoutes, readRoutesFile } from "../../proxy/route/load.ts";
+import { portSchema, readSettings } from "../../proxy/settings.ts";
+import { type RunningProxy, startProxy } from "../../proxy/start.ts";
+import { messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { note } from "../terminal/output.ts";
+import { findFunction, otherLanguageNote, templateOf } from "./catalogue.ts";
+import { defaultRoutes, hasRoutes } from "./default-routes.ts";
+import { type Platform, startPlatform } from "./platform.ts";
+
+const LOOPBACK = "127.0.0.1";
+
+/** How long calls in flight get after a signal. */
+const STOP_GRACE_MS = 3000;
+
+const loopbackSchema = z
+  .string()
+  .refine(
+    (address) => ["localhost", "::1"].includes(address) || (isIPv4(address) && address.startsWith("127.")),
+    "expected a loopback address, since dev serves this machine only",
+  );
+
+export interface Dev {
+  proxyUrl: string;
+  /** Absent if the certificate is the user's own. */
+  caFile: string | undefined;
+  /** A scratch folder that is removed at exit. */
+  folder: string;
+}
+
+/** Serves until a signal ends the process. It says on stderr where it listens. */
+export async function startDev(given: Environment): Promise<Dev> {
+  const own = readVariables(
+    { BIND_ADDRESS: loopbackSchema.default(LOOPBACK), GATEWAY_PORT: portSchema.optional() },
+    given,
+  );
+  const address = own.BIND_ADDRESS;
+  const { certificateFiles, logLevel } = readSettings(given);
+  const folder = mkdtempSync(join(tmpdir(), "faas-admit-dev-"));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+
+  const platform = await startPlatform({
+    port: own.GATEWAY_PORT ?? (await usualOrFreePort(8080, LOOPBACK)),
+    watch: true,
+    environment: { LOG_LEVEL: logLevel },
+    onLog: (name, line) => note(`${name} | ${line}`),
+    onEvent: note,
+  });
+  let proxy: RunningProxy | undefined;
+  exitOnSignal(async () => {
+    await proxy?.stop();
+    await platform.stop();
+  });
+
+  const certificate = certificateFiles ? undefined : await writeCertificate(folder, address);
+  const environment = {
+    ...given,
+    ...certificate?.variables,
+    ...(hasRoutes(given) ? {} : announced(await defaultRoutes(platform))),
+    BIND_ADDRESS: address,
+    PORT: given.PORT || String(await usualOrFreePort(8443, address)),
+    METRICS_PORT: given.METRICS_PORT || String(await usualOrFreePort(9090, address)),
+    GATEWAY_URL: platform.url,
+    // Without it the proxy contacts no cluster.
+    POD_NAMESPACE: undefined,
+  };
+  proxy = await startProxy(readSettings(environment));
+  noteWhatCannotRun(platform, environment);
+
+  const host = isIPv6(address) ? `[${address}]` : address;
+  const proxyUrl = `https://${host}:${proxy.port}`;
+  const caLine = certificate ? `CA file  ${certificate.caFile}\n` : "";
+  note(`Proxy    ${proxyUrl}\n${caLine}Gateway  ${platform.url}\nMetrics  http://${host}:${proxy.metricsPort}/metrics`);
+  return { proxyUrl, caFile: certificate?.caFile, folder };
+}
+
+function announced(routes: Record<string, string>): Record<string, string> {
+  const settings = Object.entries(routes).map(([name, value]) => `${name}=${value}`);
+  note(`No route is set, so using ${settings.join(" ")}`);
+  return routes;
+}
+
+function noteWhatCannotRun({ catalogue, url }: Platform, environment: Environment): void {
+  for (const definition of catalogue.own) if (!templateOf(definition)) note(otherLanguageNote(definition));
+  const file = environment.ROUTES_FILE ? readRoutesFile(environment.ROUTES_FILE) : undefined;
+  const localRoutes = loadRoutes(environment, file).all.filter((route) => route.url.startsWith(`${url}/`));
+  for (const name of new Set(localRoutes.map((route) => route.function.replace(/\..*/, "")))) {
+    try {
+      findFunction(catalogue, name);
+    } catch (error) {
+      note(`A route will fail: ${messageOf(error)}`);
+    }
+  }
+}
+
+async function usualOrFreePort(port: number, address: string): Promise<number> {
+  const server = createServer();
+  try {
+    await once(server.listen(port, address), "listening");
+    await once(server.close(), "close");
+    return port;
+  } catch {
+    note(`Port ${port} is taken, so using a free one.`);
+    return 0;
+  }
+}
+
+async function writeCertificate(folder: string, address: string) {
+  const write = (name: string, pem: string) => {
+    writeFileSync(join(folder, name), pem, { mode: 0o600 });
+    return join(folder, name);
+  };
+  const authority = await createAuthority("faas-admit dev");
+  const { cert, key } = await issueServerCertificate(authority, [...new Set(["localhost", LOOPBACK, "::1", address])]);
+  return {
+    caFile: write("ca.crt", authority.cert),
+    variables: { TLS_CERT_FILE: write("tls.crt", cert), TLS_KEY_FILE: write("tls.key", key) },
+  };
+}
+
+function exitOnSignal(stop: () => Promise<void>): void {
+  let isStopping = false;
+  const exit = () => process.exit(0);
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+    process.on(signal, () => {
+      // npm passes on a Ctrl-C that the terminal has already delivered, so a second signal is no sign of impatience.
+      if (isStopping) return;
+      isStopping = true;
+      setTimeout(exit, STOP_GRACE_MS);
+      stop().finally(exit);
+    });
+  }
+}
