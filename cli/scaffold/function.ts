@@ -1,11 +1,12 @@
 // Lays out a new function in the working directory, where faas-cli looks for ./template and stack.yaml.
 import { isUtf8 } from "node:buffer";
-import { cpSync, existsSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { describeValue, InputError } from "../../template/admission-ts/protocol/input-error.ts";
 import { fileFault } from "../files/sources.ts";
+import { PACKAGE_FOLDER } from "../local/catalogue.ts";
+import { stackFileIn } from "../local/stack.ts";
 import { editorFiles } from "./editor-files.ts";
-import { PACKAGE_ROOT } from "./package-root.ts";
 import { EMPTY_STACK, withFunction } from "./stack-entry.ts";
 
 const LANGUAGE = "admission-ts";
@@ -30,7 +31,7 @@ export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
     throw new InputError(`found the name ${describeValue(name)}, expected ${expected}`);
   }
   const folder = `functions/${name}`;
-  const stackFile = ["stack.yaml", "stack.yml"].find((file) => existsSync(file));
+  const stackFile = stackFileIn(".");
   const created: string[] = [];
   const create = (path: string, write: () => void) => {
     if (isTaken(path)) return;
@@ -82,5 +83,8 @@ function copyStarter(starter: Starter, folder: string): void {
 }
 
 function copyOurs(source: string, target: string): void {
-  cpSync(join(PACKAGE_ROOT, source), target, { recursive: true, filter: (path) => basename(path) !== "node_modules" });
+  cpSync(join(PACKAGE_FOLDER, source), target, {
+    recursive: true,
+    filter: (path) => basename(path) !== "node_modules",
+  });
 }

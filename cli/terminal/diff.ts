@@ -1,6 +1,7 @@
 import { structuredPatch } from "diff";
 import { printable } from "../../template/admission-ts/protocol/input-error.ts";
 import { isJsonObject, type Json } from "../../template/admission-ts/protocol/json.ts";
+import { MAX_YAML_DEPTH } from "../files/limits.ts";
 import { printYaml } from "../files/print-yaml.ts";
 import { colours } from "./colours.ts";
 
@@ -11,10 +12,17 @@ const MAX_CHANGED_LINES = 2000;
 
 /** The lines of a coloured diff between two values, as YAML. The order of keys makes no difference. */
 export function diffLines(before: Json, after: Json): string[] {
+  if (isDeeperThan(MAX_YAML_DEPTH, before) || isDeeperThan(MAX_YAML_DEPTH, after))
+    return ["(too deep to show as YAML)"];
   const options = { context: CONTEXT_LINES, maxEditLength: MAX_CHANGED_LINES };
   const patch = structuredPatch("", "", printYaml(before), printYaml(inOrderOf(before, after)), "", "", options);
   if (patch === undefined) return [`(more than ${MAX_CHANGED_LINES} lines differ)`];
   return patch.hunks.flatMap(({ lines }, index) => [...(index > 0 ? [colours.dim("  …")] : []), ...lines.map(paint)]);
+}
+
+function isDeeperThan(levels: number, value: Json): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 || Object.values(value).some((child) => isDeeperThan(levels - 1, child));
 }
 
 function paint(line: string): string {

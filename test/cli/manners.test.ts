@@ -5,7 +5,7 @@ import { COMMAND } from "../support/paths.ts";
 import { start } from "../support/processes.ts";
 import { documents, faasAdmit, pod } from "./command.ts";
 
-test.each([[[]], [["review"]]])("%j --help has examples", async (words) => {
+test.each([[[]], [["new"]], [["test"]], [["check"]], [["review"]]])("%j --help has examples", async (words) => {
   const { code, stdout, stderr } = await faasAdmit([...words, "--help"]);
   expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
   expect(stdout).toMatch(new RegExp(`Examples:\n.*\n  faas-admit ${words.join("")}`));

@@ -95,5 +95,7 @@ test("kubectl reads back what printYaml prints", async () => {
 test.skipIf(corpusIsAbsent())("kubectl finds the same objects in every manifest of the corpus", async () => {
   const files = filesAt(join(CORPUS, "manifests"));
   expect(files).toHaveLength(157);
-  for (const file of files) expect(await expectSameObjects(file)).toBeGreaterThan(0);
+  let objects = 0;
+  for (const file of files) objects += await expectSameObjects(file);
+  expect(objects).toBe(190);
 });

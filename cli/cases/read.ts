@@ -1,0 +1,17 @@
+import { existsSync } from "node:fs";
+import { join, relative } from "node:path";
+import type { Document } from "../files/document.ts";
+import { readFiles } from "../files/read.ts";
+import type { StackFunction } from "../local/stack.ts";
+import { admissionCase } from "./admission-case.ts";
+import type { Case } from "./case.ts";
+
+export async function readCases({ handlerFolder }: StackFunction): Promise<{ items: Case[]; faults: string[] }> {
+  const folders = handlerFolder === undefined ? [] : [relative(".", join(handlerFolder, "cases"))];
+  return readFiles(folders.filter(existsSync), (document) => [caseOf(document)]);
+}
+
+/** The one place that tells the kinds of case apart. */
+function caseOf(document: Document): Case {
+  return admissionCase(document);
+}

@@ -1,0 +1,91 @@
+import type { Command } from "commander";
+import { InputError, printable } from "../../template/admission-ts/protocol/input-error.ts";
+import type { Case } from "../cases/case.ts";
+import { readCases } from "../cases/read.ts";
+import { formatPlace } from "../files/document.ts";
+import { startLocalPlatform } from "../judge/open.ts";
+import { findFunction, templateOf } from "../local/catalogue.ts";
+import type { Platform, StartedFunction } from "../local/platform.ts";
+import type { StackFunction } from "../local/stack.ts";
+import { colours } from "../terminal/colours.ts";
+import { addExamples } from "../terminal/help.ts";
+import { complain, EXIT, note, print } from "../terminal/output.ts";
+import { type Progress, startProgress } from "../terminal/progress.ts";
+import { counted } from "../terminal/text.ts";
+
+export function define(command: Command): void {
+  command
+    .argument("[functions...]", "by default, all those of stack.yaml")
+    .option("--verbose", "show what the functions log")
+    .addHelpText("after", "\nExit code: 0 all passed, 1 some failed, 2 could not run them all.")
+    .action(async (names: string[], flags: { verbose?: boolean }) => {
+      const platform = await startLocalPlatform(flags);
+      await test([...new Set(names)], platform).finally(platform.stop);
+    });
+  addExamples(command, {
+    "Every function in this folder": "faas-admit test",
+    "One, with what it logs": "faas-admit test no-latest --verbose",
+  });
+}
+
+async function test(names: string[], platform: Platform): Promise<void> {
+  const suites = [];
+  const faults: string[] = [];
+  for (const definition of functionsToTest(names, platform)) {
+    const { name } = definition;
+    const { items: cases, faults: unread } = await readCases(definition);
+    faults.push(...unread);
+    if (cases.length > 0) suites.push({ name, cases });
+    else if (unread.length === 0 && names.includes(name)) faults.push(`found no case for ${name}`);
+    else if (unread.length === 0 && templateOf(definition)) note(`${name} has no cases`);
+  }
+  if (suites.length === 0 && faults.length === 0) {
+    throw new InputError("found no case, expected YAML files in cases/ beside a handler.ts");
+  }
+
+  const progress = startProgress("Testing", suites.flatMap(({ cases }) => cases).length);
+  const total = { passed: 0, failed: 0 };
+  for (const { name, cases } of suites) {
+    try {
+      const failed = await runSuite(await platform.start(name), cases, progress);
+      total.failed += failed;
+      total.passed += cases.length - failed;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      faults.push(error.message);
+    }
+  }
+  progress.finish();
+
+  for (const fault of faults) complain(fault);
+  const { passed, failed } = total;
+  const rest = faults.length > 0 ? "; others could not run" : "";
+  if (passed + failed > 0)
+    await print(`\n${counted(passed + failed, "case")}: ${passed} passed, ${failed} failed${rest}`);
+  if (failed > 0) process.exitCode = EXIT.refused;
+  if (faults.length > 0) process.exitCode = EXIT.couldNotRun;
+}
+
+function functionsToTest(names: string[], { catalogue }: Platform): StackFunction[] {
+  if (names.length > 0) return names.map((name) => findFunction(catalogue, name));
+  if (catalogue.stackFile) return catalogue.own;
+  throw new InputError("found no stack.yaml in this folder; start a function with: faas-admit new NAME");
+}
+
+/** Gives the number of cases that failed. */
+async function runSuite(target: StartedFunction, cases: Case[], progress: Progress): Promise<number> {
+  let failed = 0;
+  await print(colours.bold(target.name));
+  for (const { name, run, ...place } of cases) {
+    const complaints = await run(target);
+    if (complaints.length === 0) {
+      await print(`  ${colours.green("pass")} ${printable(name)}`);
+    } else {
+      failed++;
+      await print(`  ${colours.red("FAIL")} ${printable(`${name} (${formatPlace(place)})`)}`);
+      for (const line of complaints) await print(`       ${line}`);
+    }
+    progress.advance();
+  }
+  return failed;
+}
