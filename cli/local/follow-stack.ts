@@ -1,10 +1,9 @@
 // Notices edits to the stack file and to the environment files that it names.
-import { setTimeout as sleep } from "node:timers/promises";
+import { join } from "node:path";
+import { pollFiles } from "../../proxy/files.ts";
 import { messageOf } from "../../template/admission-ts/protocol/input-error.ts";
 import { type Catalogue, readCatalogue } from "./catalogue.ts";
-import { environmentOf } from "./stack.ts";
-
-const POLL_MS = 400;
+import { environmentOf, STACK_FILE_NAMES } from "./stack.ts";
 
 interface Following {
   folder: string;
@@ -15,31 +14,30 @@ interface Following {
   onFault: ((text: string) => void) | undefined;
 }
 
-/** Acts only on what it has seen twice running, since an editor may be halfway through a save. */
 export async function followStack({ folder, first, signal, adopt, onFault }: Following): Promise<void> {
+  let catalogue = first;
   let inForce = await summariesOf(first);
-  let previous: string | undefined;
-  let settled: string | undefined;
-  const hasJustSettled = (seen: string) => {
-    const isNew = seen === previous && seen !== settled && !signal.aborted;
-    if (isNew) settled = seen;
-    previous = seen;
-    return isNew;
-  };
 
+  async function reload(): Promise<void> {
+    catalogue = await readCatalogue(folder);
+    const summaries = await summariesOf(catalogue);
+    const names = new Set([...inForce.keys(), ...summaries.keys()]);
+    const changed = [...names].filter((name) => inForce.get(name) !== summaries.get(name));
+    inForce = summaries;
+    if (changed.length > 0 && !signal.aborted) adopt(catalogue, changed);
+  }
+
+  const paths = () => [
+    ...STACK_FILE_NAMES.map((name) => join(folder, name)),
+    ...catalogue.own.flatMap(({ environmentFiles }) => environmentFiles),
+  ];
   while (!signal.aborted) {
-    await sleep(POLL_MS, undefined, { ref: false });
-    try {
-      const catalogue = await readCatalogue(folder);
-      const summaries = await summariesOf(catalogue);
-      if (!hasJustSettled([...summaries.values()].join())) continue;
-      const names = new Set([...inForce.keys(), ...summaries.keys()]);
-      const changed = [...names].filter((name) => inForce.get(name) !== summaries.get(name));
-      inForce = summaries;
-      if (changed.length > 0) adopt(catalogue, changed);
-    } catch (error) {
-      if (hasJustSettled(messageOf(error))) onFault?.(`${messageOf(error)}\nThe last good stack stays in force.`);
-    }
+    const polled = paths();
+    const outdated = new AbortController();
+    await pollFiles(polled, AbortSignal.any([signal, outdated.signal]), async () => {
+      await reload().catch((error) => onFault?.(`${messageOf(error)}\nThe last good stack stays in force.`));
+      if (paths().join() !== polled.join()) outdated.abort();
+    });
   }
 }
 

@@ -144,6 +144,12 @@ describe("saving", () => {
     dev.project.write("stack.yaml", `${files["stack.yaml"]}    environment:\n      WORD: \${WORD}-stack\n`);
     await until("the new variable", async () => (await dev.message()).includes("word shell-stack"));
     await until("the old process to end", () => !isRunning(pid));
+
+    dev.project.write("stack.yaml", `${files["stack.yaml"]}    environment_file: [words.yml]\n`);
+    for (const word of ["filed", "edited"]) {
+      dev.project.write("words.yml", `environment: {WORD: ${word}}`);
+      await until(word, async () => (await dev.message()).includes(`word ${word}`));
+    }
   });
 });
 
