@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { InputError } from "../template/admission-ts/protocol/input-error.ts";
+import { readClusterSettings } from "./cluster/settings.ts";
 import { type Environment, readVariables } from "./environment.ts";
 import { LOG_LEVELS } from "./telemetry/log.ts";
 import { readTraceProtocol } from "./telemetry/trace-settings.ts";
@@ -40,6 +41,7 @@ export function readSettings(environment: Environment) {
     metricsPort: variables.METRICS_PORT,
     certificateFiles: certificateFilesOf(variables.TLS_CERT_FILE, variables.TLS_KEY_FILE),
     clientCaFile: variables.CLIENT_CA_FILE,
+    cluster: readClusterSettings(environment),
     logLevel: variables.LOG_LEVEL,
     shutdownDelayMs: variables.SHUTDOWN_DELAY_SECONDS * 1000,
     traceProtocol: readTraceProtocol(environment),

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../template/admission-ts/protocol/input-error.ts";
+import { followedRoutes } from "./cluster/mounted-routes.ts";
 import { createProbeServer, type Health } from "./listen/probes.ts";
 import { Reviews } from "./listen/reviews.ts";
 import { ServingCertificate } from "./listen/serving-certificate.ts";
 import { drain, listen } from "./listen/sockets.ts";
 import { createWebhookServer } from "./listen/webhook-server.ts";
-import { LiveRoutes } from "./route/live-routes.ts";
+import type { LiveRoutes } from "./route/live-routes.ts";
 import type { Settings } from "./settings.ts";
 import { createLog } from "./telemetry/log.ts";
 import { logRoutes } from "./telemetry/route-log.ts";
@@ -23,22 +24,24 @@ export interface RunningProxy {
 
 /** Resolves once the proxy answers. A bad setting, routes file or certificate is an InputError. */
 export async function startProxy(settings: Settings): Promise<RunningProxy> {
-  const { bindAddress, certificateFiles, clientCaFile, traceProtocol } = settings;
+  const { bindAddress, certificateFiles, clientCaFile, cluster, traceProtocol } = settings;
   const log = createLog(settings.logLevel);
-  const routes = new LiveRoutes(settings.environment);
+  const routes = followedRoutes(settings.environment);
   const tracer = traceProtocol && (await import("./telemetry/traces.ts")).createTracer(traceProtocol, log);
   const telemetry = new Telemetry(log, tracer);
   const health: Health = { serving: false, stopping: false };
   const background = new AbortController();
 
   const reviews = new Reviews(routes, telemetry);
-  const server = createWebhookServer({ reviews, health, log, demandClientCertificate: clientCaFile !== undefined });
+  const housekeeper = cluster && new (await import("./cluster/housekeeper.ts")).Housekeeper(cluster, routes, telemetry);
+  const demandClientCertificate = clientCaFile !== undefined;
+  const server = createWebhookServer({ reviews, health, log, demandClientCertificate, gate: housekeeper?.gate });
   const probeServer = createProbeServer(health, telemetry.metrics.registry);
 
   async function stop(delayMs = 0): Promise<void> {
     health.stopping = true;
     log.info("stopping");
-    await sleep(delayMs);
+    await Promise.all([sleep(delayMs), housekeeper?.stop()]);
     background.abort();
     await drain(server, DRAIN_MS);
     await Promise.all([drain(probeServer, 0), reviews.close(), telemetry.close()]);
@@ -46,19 +49,21 @@ export async function startProxy(settings: Settings): Promise<RunningProxy> {
 
   try {
     const certificate = new ServingCertificate(server, telemetry);
-    if (certificateFiles === undefined) {
+    if (certificateFiles === undefined && housekeeper === undefined) {
       throw new InputError(
         "bad setting: TLS_CERT_FILE and TLS_KEY_FILE: found nothing, expected a certificate and its key",
       );
     }
-    certificate.followPair(certificateFiles.cert, certificateFiles.key, background.signal);
+    if (certificateFiles) certificate.followPair(certificateFiles.cert, certificateFiles.key, background.signal);
     if (clientCaFile !== undefined) certificate.followClientAuthority(clientCaFile, background.signal);
     followRoutes(routes, telemetry, background.signal);
 
     const metricsPort = await listen(probeServer, bindAddress, settings.metricsPort, "METRICS_PORT");
+    await housekeeper?.prepare(certificate);
     const port = await listen(server, bindAddress, settings.port, "PORT");
     health.serving = true;
     log.info({ port, metricsPort }, "listening");
+    housekeeper?.start(certificate);
     return { port, metricsPort, stop };
   } catch (error) {
     await stop();

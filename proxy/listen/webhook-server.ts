@@ -27,11 +27,16 @@ const PHASE_AT = new Map<string, Phase>([
   ["/convert", "convert"],
 ]);
 
+/** Gives the phase that a request may go on to, or else its reply. */
+export type Gate = (request: IncomingMessage, path: string) => Promise<Phase | Buffer[] | Refusal>;
+
 export interface WebhookOptions {
   reviews: Reviews;
   health: Health;
   log: Logger;
   demandClientCertificate: boolean;
+  /** Takes the place of /validate and /mutate. */
+  gate?: Gate | undefined;
 }
 
 /** The TLS server that the API server calls. It has no certificate until `setSecureContext` gives it one. */
@@ -39,7 +44,7 @@ export function createWebhookServer(options: WebhookOptions): Server {
   const server = createServer(
     {
       // Conversion calls and probes never show a certificate, so the handshake may not insist on one.
-      requestCert: options.demandClientCertificate,
+      requestCert: options.demandClientCertificate || options.gate !== undefined,
       rejectUnauthorized: false,
       handshakeTimeout: GREETING_MS,
       headersTimeout: GREETING_MS,
@@ -59,8 +64,9 @@ async function serve(request: IncomingMessage, response: ServerResponse, options
   const caller = new Caller(timeAllowedBy(query));
   response.on("close", () => response.writableEnded || caller.hangUp());
   try {
-    const phase = phaseOf(request, path, options);
-    send(response, phase instanceof Refusal ? phase : await options.reviews.replyTo(phase, request, caller), options);
+    const { gate, reviews } = options;
+    const phase = gate && path !== "/convert" ? await gate(request, path) : phaseOf(request, path, options);
+    send(response, typeof phase === "string" ? await reviews.replyTo(phase, request, caller) : phase, options);
   } catch (error) {
     options.log.error({ err: error }, "internal error");
     send(response, new Refusal(500, "the proxy met an internal error; check its logs"), options);

@@ -1,0 +1,53 @@
+import * as z from "zod";
+import { certificatesIn } from "../../proxy/cluster/credentials.ts";
+import { InputError, parseInput } from "../../template/admission-ts/protocol/input-error.ts";
+import { readText } from "../files/sources.ts";
+import type { InstallFlags } from "./flags.ts";
+
+export interface Issuer {
+  kind: string;
+  name: string;
+}
+
+export type CertificateSource =
+  | { from: "proxy" }
+  | { from: "user"; secret: string; caBundle: string }
+  | { from: "cert-manager"; issuer: Issuer | undefined };
+
+const OBJECT_NAME = "[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?";
+const secretSchema = z.string().regex(new RegExp(`^${OBJECT_NAME}$`), "expected the name of a Secret");
+const issuerSchema = z
+  .string()
+  .regex(new RegExp(`^((Cluster)?Issuer/)?${OBJECT_NAME}$`), "expected NAME, Issuer/NAME or ClusterIssuer/NAME")
+  .transform((text): Issuer => {
+    const [name = "", kind = "Issuer"] = text.split("/").reverse();
+    return { kind, name };
+  });
+
+export async function certificateSourceOf(flags: InstallFlags): Promise<CertificateSource> {
+  const { tlsSecret, caFile } = flags;
+  if (flags.certManager) {
+    return { from: "cert-manager", issuer: parseInput(issuerSchema.optional(), flags.issuer, "--issuer") };
+  }
+  if (flags.issuer !== undefined) throw new InputError("--issuer needs --cert-manager");
+  if (!flags.static) {
+    if (tlsSecret !== undefined || caFile !== undefined)
+      throw new InputError("--tls-secret and --ca-file need --static");
+    return { from: "proxy" };
+  }
+  if (tlsSecret === undefined || caFile === undefined) {
+    throw new InputError("--static needs a certificate: give --tls-secret and --ca-file, or --cert-manager");
+  }
+  const caBundle = Buffer.from(await readAuthorities(caFile)).toString("base64");
+  return { from: "user", secret: parseInput(secretSchema, tlsSecret, "--tls-secret"), caBundle };
+}
+
+/** The certificates of a PEM file and nothing else: a private key beside them must not end up in Git. */
+export async function readAuthorities(file: string): Promise<string> {
+  const text = await readText(file);
+  const certificates = certificatesIn(text);
+  const begun = text.split("-----BEGIN CERTIFICATE").length - 1;
+  if (certificates.length === 0) throw new InputError(`${file}: found no whole certificate, expected CAs in PEM`);
+  if (certificates.length < begun) throw new InputError(`${file}: found a damaged certificate, expected CAs in PEM`);
+  return certificates.join("");
+}

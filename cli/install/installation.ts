@@ -1,0 +1,87 @@
+// Every object of an installation, in the order to apply them.
+import { demandsOf, unregistrableKinds } from "../../proxy/cluster/demands.ts";
+import {
+  AGGREGATED_GROUP,
+  AGGREGATED_VERSION,
+  API_SERVICE_NAME,
+  clusterWideName,
+  MANAGED_LABEL,
+  NAME,
+  PHASES,
+  SECRET_NAME,
+  SERVICE_PORT,
+  WEBHOOK_CONFIGURATIONS,
+} from "../../proxy/cluster/names.ts";
+import { webhooksFor } from "../../proxy/cluster/webhooks.ts";
+import type { AdmissionPhase } from "../../template/admission-ts/protocol/headers.ts";
+import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { caInjection, certManagerObjects } from "./cert-manager.ts";
+import { knownResources } from "./known-resources.ts";
+import { LABELS, objectHead } from "./metadata.ts";
+import { networkPolicies } from "./network-policies.ts";
+import type { Plan } from "./plan.ts";
+import { rightsObjects } from "./rights.ts";
+import { workloadObjects } from "./workload.ts";
+
+export function installationObjects(plan: Plan): object[] {
+  const { namespace, certificate, apiServerCidrs } = plan;
+  const restricted = { labels: { ...LABELS, "pod-security.kubernetes.io/enforce": "restricted" } };
+  return [
+    ...(plan.createNamespace ? [objectHead("v1", "Namespace", namespace, undefined, restricted)] : []),
+    ...rightsObjects(plan),
+    ...objectsToFill(plan),
+    ...(certificate.from === "cert-manager" ? certManagerObjects(namespace, certificate.issuer) : []),
+    ...workloadObjects(plan),
+    ...(apiServerCidrs ? networkPolicies(plan, apiServerCidrs) : []),
+    ...(plan.settings.aggregated ? [apiService(plan)] : []),
+    ...PHASES.map((phase) => webhookConfiguration(phase, plan)),
+  ];
+}
+
+/** What the proxy fills in is not there at all, not even empty, so that applying again leaves it alone. */
+function objectsToFill({ namespace, certificate, isStatic }: Plan): object[] {
+  if (isStatic) return [];
+  const lease = objectHead("coordination.k8s.io/v1", "Lease", NAME, namespace);
+  const secret = objectHead("v1", "Secret", SECRET_NAME, namespace, { labels: { ...LABELS, [MANAGED_LABEL]: "true" } });
+  return certificate.from === "proxy" ? [secret, lease] : [lease];
+}
+
+function apiService(plan: Plan): object {
+  return {
+    ...objectHead("apiregistration.k8s.io/v1", "APIService", API_SERVICE_NAME, undefined, caInjection(plan)),
+    spec: {
+      group: AGGREGATED_GROUP,
+      version: AGGREGATED_VERSION,
+      groupPriorityMinimum: 1000,
+      versionPriority: 15,
+      service: { namespace: plan.namespace, name: NAME, port: SERVICE_PORT },
+    },
+  };
+}
+
+function webhookConfiguration(phase: AdmissionPhase, plan: Plan): object {
+  // In aggregated mode the webhooks call the API server itself, and need no CA of ours.
+  const injection = plan.settings.aggregated ? {} : caInjection(plan);
+  const { kind } = WEBHOOK_CONFIGURATIONS[phase];
+  const head = objectHead(
+    "admissionregistration.k8s.io/v1",
+    kind,
+    clusterWideName(plan.namespace),
+    undefined,
+    injection,
+  );
+  const webhooks = plan.isStatic ? staticWebhooks(phase, plan) : [];
+  return webhooks.length > 0 ? { ...head, webhooks } : head;
+}
+
+function staticWebhooks(phase: AdmissionPhase, { table, settings, certificate, definitions }: Plan): object[] {
+  const resources = knownResources(definitions);
+  const [unknown] = unregistrableKinds(table, resources);
+  if (unknown) {
+    // A guessed plural that is wrong would switch the policy off without a word.
+    const { route, kind } = unknown;
+    throw new InputError(`${route.source}: found the kind ${kind.text}, expected a built-in one, or its CRD in --crd`);
+  }
+  const caBundle = certificate.from === "user" ? certificate.caBundle : undefined;
+  return webhooksFor({ phase, table, demands: demandsOf(table, phase, resources), settings, caBundle });
+}

@@ -1,0 +1,50 @@
+import type { Logger } from "pino";
+import { Gauge } from "prom-client";
+import { messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import type { Telemetry } from "../telemetry/telemetry.ts";
+
+/** A fault that lasts is logged again this often, and not on every round. */
+const REPEAT_MS = 300_000;
+
+/** Runs the steps of housekeeping. One that fails is logged and counted, and never stops the proxy or another step. */
+export class Chores {
+  readonly #log: Logger;
+  readonly #failing: Gauge<"chore">;
+  readonly #faults = new Map<string, { error: string; loggedAt: number }>();
+
+  constructor({ log, metrics }: Telemetry) {
+    this.#log = log;
+    this.#failing = new Gauge({
+      name: "faas_admit_housekeeping_failing",
+      help: "1 while a step of looking after the certificate or the registration fails.",
+      labelNames: ["chore"],
+      registers: [metrics.registry],
+    });
+  }
+
+  /** Gives the result of `work`, or nothing if it failed. */
+  async attempt<Result>(chore: string, work: () => Result | Promise<Result>): Promise<Result | undefined> {
+    try {
+      const result = await work();
+      this.#failing.set({ chore }, 0);
+      if (this.#faults.delete(chore)) this.#log.info({ chore }, "housekeeping has recovered");
+      return result;
+    } catch (cause) {
+      this.#failing.set({ chore }, 1);
+      const error = messageOf(cause);
+      const last = this.#faults.get(chore);
+      if (last?.error === error && performance.now() - last.loggedAt < REPEAT_MS) return undefined;
+      this.#faults.set(chore, { error, loggedAt: performance.now() });
+      this.#log.error({ chore, error }, "housekeeping failed, and will try again");
+      return undefined;
+    }
+  }
+
+  /** For steps that are now another replica's. */
+  forget(chores: readonly string[]): void {
+    for (const chore of chores) {
+      this.#faults.delete(chore);
+      this.#failing.remove({ chore });
+    }
+  }
+}
