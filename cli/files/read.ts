@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
 import { isJsonObject, type Json, type JsonObject } from "../../template/admission-ts/protocol/json.ts";
+import { startProgress } from "../terminal/progress.ts";
 import { type Document, type Place, parseDocument } from "./document.ts";
 import { jsonDocuments } from "./json.ts";
 import { filesAt, nameOf, readText } from "./sources.ts";
@@ -21,24 +22,33 @@ export async function readFiles<Item>(
   paths: string[],
   itemsOf: (document: Document) => Item[],
 ): Promise<{ items: Item[]; faults: string[] }> {
-  const itemsByDocument: Item[][][] = [];
+  const itemsByFile: Item[][] = [];
   const faults: string[] = [];
-  const noteFault = (error: unknown) => {
+  const progress = startProgress("Reading document");
+
+  async function readFile(file: string): Promise<void> {
+    const itemsByDocument: Item[][] = [];
+    for (const document of documentsOf(await readText(file), nameOf(file))) {
+      itemsByDocument.push(itemsOf(document));
+      progress.advance();
+    }
+    itemsByFile.push(itemsByDocument.flat());
+  }
+
+  function noteFault(error: unknown): void {
     if (!(error instanceof InputError)) throw error;
     faults.push(error.message);
-  };
+  }
+
   for (const path of paths) {
     try {
-      for (const file of filesAt(path)) {
-        await readText(file)
-          .then((text) => itemsByDocument.push(Array.from(documentsOf(text, nameOf(file)), itemsOf)))
-          .catch(noteFault);
-      }
+      for (const file of filesAt(path)) await readFile(file).catch(noteFault);
     } catch (error) {
       noteFault(error);
     }
   }
-  return { items: itemsByDocument.flat(2), faults };
+  progress.finish();
+  return { items: itemsByFile.flat(), faults };
 }
 
 const text = z.string("expected a string, so put it in quotes");

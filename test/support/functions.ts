@@ -9,7 +9,7 @@ import { escapeCharacter } from "../../template/admission-ts/protocol/input-erro
 import { type Json, parseJson, stringifyJson } from "../../template/admission-ts/protocol/json.ts";
 import type { PatchOperation } from "../../template/admission-ts/protocol/patch.ts";
 import { makeFolder, ROOT } from "./paths.ts";
-import { type Started, start, until } from "./processes.ts";
+import { logsOf, type Started, start, until } from "./processes.ts";
 
 export const TEMPLATE = join(ROOT, "template/admission-ts");
 
@@ -69,11 +69,6 @@ export async function whenListening(started: Started): Promise<RunningFunction> 
   return { ...started, url, logs, call: (request, options) => callFunction(url, request, options) };
 }
 
-export function logsOf(started: Started): Record<string, unknown>[] {
-  const wholeLines = started.stdout().split("\n").slice(0, -1);
-  return wholeLines.filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
-}
-
 async function callFunction(url: string, request: object, options: CallOptions = {}): Promise<Answer> {
   const headers = { ...options.headers };
   if (options.phase) headers[PHASE_HEADER] = options.phase;
@@ -91,25 +86,5 @@ async function callFunction(url: string, request: object, options: CallOptions =
     warnings: body.warnings ?? [],
     patch,
     object: patch ? applyPatch(sent, patch) : sent,
-  };
-}
-
-type Manifest = { apiVersion: string; kind: string; metadata?: object; [field: string]: unknown };
-
-/** The AdmissionRequest that creates `object`; with an `oldObject` among the `fields`, the one that updates it. */
-export function requestFor(object: Manifest, fields: Record<string, unknown> = {}) {
-  const [version, group = ""] = object.apiVersion.split("/").reverse();
-  const isDelete = fields.operation === "DELETE";
-  return {
-    uid: crypto.randomUUID(),
-    kind: { group, version, kind: object.kind },
-    name: Object(object.metadata).name,
-    namespace: "default",
-    operation: fields.oldObject ? "UPDATE" : "CREATE",
-    userInfo: { username: "tester", groups: ["system:authenticated"] },
-    object: isDelete ? null : object,
-    oldObject: isDelete ? object : null,
-    dryRun: false,
-    ...fields,
   };
 }

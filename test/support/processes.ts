@@ -49,6 +49,13 @@ export async function run(program: string, args: string[], options?: StartOption
   return { code: await started.exited, stdout: started.stdout(), stderr: started.stderr() };
 }
 
+/** The JSON lines of a program's output so far. It throws on a line that is not JSON. */
+export function logsOf(started: Pick<Started, "stdout">) {
+  // The last piece may be a line that is still being written.
+  const wholeLines = started.stdout().split("\n").slice(0, -1);
+  return wholeLines.map((line) => JSON.parse(line));
+}
+
 /** Repeats `attempt` until it gives something truthy without throwing. */
 export async function until<T>(
   what: string,

@@ -4,19 +4,11 @@ import { Pool } from "undici";
 import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
 import { writeCertificate } from "./certificates.ts";
 import { COMMAND, makeFolder } from "./paths.ts";
-import { start, until } from "./processes.ts";
+import { logsOf, start, until } from "./processes.ts";
 import { type Fields, requestFor, reviewOf } from "./reviews.ts";
 
 export type Variables = Record<string, string | undefined>;
 export type TestProxy = Awaited<ReturnType<typeof startProxy>>;
-
-export function jsonLines(text: string) {
-  // The last piece may be a line that is still being written.
-  return text
-    .split("\n")
-    .slice(0, -1)
-    .map((line) => JSON.parse(line));
-}
 
 /** Starts `faas-admit proxy` on loopback, and does not wait for it. `routes` is the text of a routes file. */
 export async function spawnProxy(variables: Variables, routes?: string | Buffer) {
@@ -35,7 +27,7 @@ export async function spawnProxy(variables: Variables, routes?: string | Buffer)
 /** A proxy that answers, with a client for it. Give `ca` when `variables` name a certificate of your own. */
 export async function startProxy(variables: Variables, routes?: string | Buffer, ca?: string) {
   const spawned = await spawnProxy(variables, routes);
-  const logs = () => jsonLines(spawned.stdout());
+  const logs = () => logsOf(spawned);
   const listening = () => logs().find(({ msg }) => msg === "listening");
   await until("the proxy to listen", () => listening() ?? spawned.child.exitCode !== null);
   if (!listening()) throw new Error(`the proxy did not start: ${spawned.stderr()}`);
