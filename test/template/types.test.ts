@@ -1,0 +1,59 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { makeFolder, ROOT } from "../support/paths.ts";
+import { run } from "../support/processes.ts";
+
+const GOOD = [
+  'validate("Service", ({ object }) => { if (object.spec?.type === "NodePort") return "no"; });',
+  'validate("Service", async ({ object }) => { if (object.metadata.name) return ["no"]; });',
+  'validate("NetworkPolicy", ({ object }) => object.spec?.ingress?.[0]?.from?.[0]?.ipBlock?.cidr);',
+  'validate("LimitRange", ({ object }) => object.spec?.limits[0]?.default?.memory);',
+  'validate("PodExecOptions", ({ object }) => object.command);',
+  'validate("CustomResourceDefinition", ({ object }) => object.spec.versions[0]?.schema?.openAPIV3Schema?.["x-kubernetes-list-type"]);',
+  'mutate("ConfigMap", ({ object, user }) => { (object.metadata.annotations ??= {}).editor = user.username; });',
+  "validateAny(({ object }) => object.metadata.creationTimestamp?.slice(0, 4));",
+  "validatePods(({ containers }) => containers.map((container) => container.image.trim() + container.fieldPath));",
+  "mutatePods(({ labels, spec }) => { labels.a = 'b'; spec.containers.push({ name: 'a', image: 'b' }); });",
+  "validatePods({ settings, setup: async () => new Set(['a']) }, ({ settings, state }) => [...state, settings.max.toFixed()]);",
+  "validatePods({ settings, reads: { labels: (key, { max }) => key.length < max } }, ({ settings }) => settings.max.toFixed());",
+];
+
+const BAD = [
+  ['validate("Service", ({ object }) => object.spec?.tpye);', "tpye"],
+  ['validate("Servce", () => {});', "Servce"],
+  ['validate("NetworkPolicy", ({ object }) => { object.spec?.ingress?.[0]?._from; });', "_from"],
+  ["validateAny(({ object }) => { object.spec; });", "spec"],
+  ["validateAny(({ object }) => { object.metadata.creationTimestamp?.getTime(); });", "getTime"],
+  ["validatePods(({ containers }) => containers.map((container) => container.imgae));", "imgae"],
+  ["validatePods({ settings }, ({ settings }) => { settings.min; });", "min"],
+  ["validatePods(({ containers }) => containers.length > 1);", "boolean"],
+  ["validateAny(async () => false);", "boolean"],
+];
+
+test("tsc takes the wire's fields, and refuses a misspelt one", async () => {
+  const folder = makeFolder();
+  onTestFinished(folder.remove);
+  const head = [
+    'import { mutate, mutatePods, validate, validateAny, validatePods } from "faas-admit";',
+    'import * as z from "zod";',
+    "const settings = z.object({ max: z.number().default(1) });",
+  ];
+  const lines = [...head, ...GOOD, ...BAD.map(([line]) => line)];
+  writeFileSync(join(folder.path, "handler.mts"), lines.join("\n"));
+  const compilerOptions = {
+    typeRoots: [join(ROOT, "node_modules/@types")],
+    paths: {
+      "faas-admit": [join(ROOT, "template/admission-ts/sdk/index.ts")],
+      zod: [join(ROOT, "node_modules/zod/index.d.ts")],
+    },
+  };
+  const config = { extends: join(ROOT, "tsconfig.json"), compilerOptions, include: ["handler.mts"] };
+  writeFileSync(join(folder.path, "tsconfig.json"), JSON.stringify(config));
+
+  const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
+  const { stdout } = await run(process.execPath, [tsc, "--pretty", "false"], { cwd: folder.path });
+  const errors = stdout.trim().split(/\n(?! )/);
+  const found = errors.map((error) => [lines[Number(/^handler\.mts\((\d+)/.exec(error)?.[1]) - 1], error]);
+  expect(found).toEqual(BAD.map(([line, word = ""]) => [line, expect.stringContaining(word)]));
+});
