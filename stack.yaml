@@ -11,3 +11,47 @@ functions:
     handler: ./functions/requiredlabel
     image: ${DOCKER_USER:-set-docker-user.invalid}/requiredlabel:latest
     readonly_root_filesystem: true
+  memory-limits:
+    lang: admission-ts
+    handler: ./functions/memory-limits
+    image: ${DOCKER_USER:-set-docker-user.invalid}/memory-limits:latest
+    readonly_root_filesystem: true
+  allowed-images:
+    lang: admission-ts
+    handler: ./functions/allowed-images
+    image: ${DOCKER_USER:-set-docker-user.invalid}/allowed-images:latest
+    readonly_root_filesystem: true
+  pod-security:
+    lang: admission-ts
+    handler: ./functions/pod-security
+    image: ${DOCKER_USER:-set-docker-user.invalid}/pod-security:latest
+    readonly_root_filesystem: true
+  forbidden-names:
+    lang: admission-ts
+    handler: ./functions/forbidden-names
+    image: ${DOCKER_USER:-set-docker-user.invalid}/forbidden-names:latest
+    readonly_root_filesystem: true
+    environment:
+      WORDS: offensive
+  default-memory:
+    lang: admission-ts
+    handler: ./functions/default-memory
+    image: ${DOCKER_USER:-set-docker-user.invalid}/default-memory:latest
+    readonly_root_filesystem: true
+  created-by:
+    lang: admission-ts
+    handler: ./functions/created-by
+    image: ${DOCKER_USER:-set-docker-user.invalid}/created-by:latest
+    readonly_root_filesystem: true
+  inject-env:
+    lang: admission-ts
+    handler: ./functions/inject-env
+    image: ${DOCKER_USER:-set-docker-user.invalid}/inject-env:latest
+    readonly_root_filesystem: true
+    environment:
+      VARIABLES: KUBE=true
+  min-lifespan:
+    lang: admission-ts
+    handler: ./functions/min-lifespan
+    image: ${DOCKER_USER:-set-docker-user.invalid}/min-lifespan:latest
+    readonly_root_filesystem: true

@@ -22,7 +22,7 @@ import { type AnyObject, hasShape } from "../wire.ts";
 import { permittedEdits } from "./edits.ts";
 import { type Pod, PodParts, type PodReview } from "./review.ts";
 import { type Reads, watchChanges } from "./updates.ts";
-import { changesPod, isOwned, podIn, type WorkloadKind, workloadOf } from "./workloads.ts";
+import { changesPod, isOwned, podIn, type Workload, type WorkloadKind, workloadOf } from "./workloads.ts";
 
 export interface PodOptions<Settings = unknown, State = unknown> extends PolicyOptions<Settings, State> {
   operations?: readonly ("CREATE" | "UPDATE" | "DELETE")[];
@@ -97,9 +97,9 @@ async function judgePod<Settings, State>(
   const { request } = call;
   const workload = workloadOf(request);
   const { sent, object, oldObject, placeholders } = subjectOf<AnyObject>(request, phase);
-  const pod = workload?.podPath.reduce<unknown>((parent, key) => Reflect.get(Object(parent), key), object);
+  const pod = workload && podOf(workload, object);
   // A workload with no template runs nothing, and the API server has better words for it than we do.
-  if (!workload || !hasShape<Pod>(pod)) return allowed();
+  if (!workload || !pod) return allowed();
 
   const stored = request.operation === "UPDATE" ? request.oldObject : undefined;
   let changes: ReadWatch | undefined;
@@ -111,7 +111,9 @@ async function judgePod<Settings, State>(
   }
 
   const parts = new PodParts(pod, workload.podPath, placeholders);
-  let verdict = await runHandler(call, (review) => handler(Object.assign(parts, review, { object, oldObject })));
+  const storedPod = podOf(workload, oldObject);
+  const given = { object, oldObject, oldPod: storedPod && new PodParts(storedPod, workload.podPath, placeholders) };
+  let verdict = await runHandler(call, (review) => handler(Object.assign(parts, review, given)));
   if (changes?.wasRead === false) verdict = allowed();
   placeholders.remove();
   // Nobody would see a controller's denial. Its Pods are still judged, so a forged owner gains nothing.
@@ -120,4 +122,9 @@ async function judgePod<Settings, State>(
   }
   if (phase === "validate") return verdict;
   return { ...verdict, object: permittedEdits(workload, request, sent, copyAsJson(object)) };
+}
+
+function podOf({ podPath }: Workload, object: AnyObject | undefined): Pod | undefined {
+  const pod = podPath.reduce<unknown>((parent, key) => Reflect.get(Object(parent), key), object);
+  return hasShape<Pod>(pod) ? pod : undefined;
 }

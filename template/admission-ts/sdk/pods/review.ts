@@ -13,7 +13,12 @@ export interface Pod {
   spec?: PodSpec;
 }
 
-export type PodReview<Settings = unknown, State = unknown> = ObjectReview<AnyObject, Settings, State> & PodParts;
+export interface PodReview<Settings = unknown, State = unknown>
+  extends ObjectReview<AnyObject, Settings, State>,
+    PodParts {
+  /** The same parts of the stored Pod or template, on UPDATE and DELETE. */
+  readonly oldPod: PodParts | undefined;
+}
 
 // Each part is fetched when the handler asks for it, which is how the rules on UPDATE learn what a policy reads.
 // A class, because getters made anew for each request keep that request in memory until a full collection.

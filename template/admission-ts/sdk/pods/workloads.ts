@@ -55,6 +55,12 @@ export function isOwned({ podPath }: Workload, object: JsonObject): boolean {
   return podPath.length > 0 && Array.isArray(owners) && owners.some((owner) => valueAt(owner, "controller") === true);
 }
 
+/** Whether the request's object is a workload that a controller writes, such as a Deployment's ReplicaSet. */
+export function isOwnedWorkload(request: AdmissionRequest): boolean {
+  const workload = workloadOf(request);
+  return workload !== undefined && isOwned(workload, request.object ?? {});
+}
+
 export function podIn({ podPath }: Workload, object: JsonObject): JsonObject | undefined {
   const pod = valueAt(object, ...podPath);
   return isJsonObject(pod) ? pod : undefined;

@@ -1,0 +1,24 @@
+// Records who created an object, and keeps that record from being changed.
+import { type AdmissionRequest, mutateAny } from "faas-admit";
+
+const CREATED_BY = "faas-admit/created-by";
+
+/** A write to one of these can change annotations too. */
+const subresources = ["status", "approval", "finalize", "binding"];
+
+function isSkipped({ group, kind }: AdmissionRequest["kind"]): boolean {
+  // The Deployment controller copies its annotations to a ReplicaSet, and would fight us over this one.
+  if (group === "apps" && kind === "ReplicaSet") return true;
+  // Access and token reviews are never stored, and some are refused if they have any metadata.
+  return group === "authorization.k8s.io" || group === "authentication.k8s.io";
+}
+
+export default mutateAny({ subresources }, ({ object: { metadata }, oldObject, user, request: { kind } }) => {
+  if (isSkipped(kind)) return;
+  const creator = oldObject ? oldObject.metadata.annotations?.[CREATED_BY] : user.username;
+  // A Binding's annotations are copied to its Pod, which has a creator already.
+  const isBinding = kind.group === "" && kind.kind === "Binding";
+
+  if (creator === undefined || isBinding) delete metadata.annotations?.[CREATED_BY];
+  else (metadata.annotations ??= {})[CREATED_BY] = creator;
+});

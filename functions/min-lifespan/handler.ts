@@ -1,0 +1,33 @@
+// Nodes are tainted with the days that they have left. This lets a Pod onto those that will last as long as it asks.
+import { isDeepStrictEqual } from "node:util";
+import { fault, labelKeySchema, mutatePods } from "faas-admit";
+import * as z from "zod";
+
+const settings = z.object({
+  label: labelKeySchema.default("acme.com/lifespan-requested"),
+  taint: labelKeySchema.default("acme.com/lifespan-remaining"),
+  maxDays: z.int().min(0).max(1000).default(14),
+});
+
+const effect = "NoSchedule";
+
+function tolerationsFor(days: string | undefined, { taint: key, maxDays }: z.output<typeof settings>) {
+  if (!days) return [{ key, operator: "Exists", effect }];
+  const length = Math.max(0, maxDays - Number(days) + 1);
+  return Array.from({ length }, (_, index) => ({ key, operator: "Equal", value: String(maxDays - index), effect }));
+}
+
+export default mutatePods({ settings, kinds: ["Pod"] }, ({ labels, spec, oldPod, settings }) => {
+  const days = labels[settings.label];
+  if (days && !/^\d+$/.test(days) && days !== oldPod?.labels[settings.label]) {
+    return fault(`metadata.labels["${settings.label}"]`, days, "set it to an integer, the days that the Pod needs");
+  }
+
+  // A stored Pod may lose no toleration, so it gets back those that it has, whatever its label says now.
+  const wanted = oldPod
+    ? (oldPod.spec.tolerations ?? []).filter((stored) => stored.key === settings.taint && stored.effect === effect)
+    : tolerationsFor(days, settings);
+  const own = spec.tolerations ?? [];
+  const missing = wanted.filter((toleration) => !own.some((other) => isDeepStrictEqual(toleration, other)));
+  if (missing.length > 0) spec.tolerations = [...own, ...missing];
+});

@@ -1,0 +1,76 @@
+// Image references, read as a container runtime reads them.
+import * as z from "zod";
+
+export interface Image {
+  /** In lower case, with its port. For `nginx`, it is `docker.io`. */
+  registry: string;
+  /** With the registry. For `nginx`, it is `docker.io/library/nginx`. */
+  repository: string;
+  /** `latest` if the reference has neither a tag nor a digest. */
+  tag: string | undefined;
+  digest: string | undefined;
+}
+
+const DEFAULT_REGISTRY = "docker.io";
+
+const HOST_LABEL = "[a-z0-9](?:[a-z0-9-]*[a-z0-9])?";
+const HOST = new RegExp(`^(?:${HOST_LABEL}(?:\\.${HOST_LABEL})*|\\[[a-f0-9:]+\\])(?::\\d+)?$`, "i");
+const PATH_STEP = /^[a-z0-9]+(?:(?:\.|__?|-+)[a-z0-9]+)*$/;
+const PARTS = /^([^@]+?)(?::(\w[\w.-]{0,127}))?(?:@(sha256:[a-f0-9]{64}|sha384:[a-f0-9]{96}|sha512:[a-f0-9]{128}))?$/;
+
+const MAX_PATH_LENGTH = 255;
+/** More than the longest host, path, tag and digest together. */
+const MAX_LENGTH = 1000;
+
+/**
+ * Gives undefined for text that is no image reference.
+ *
+ * @example
+ * parseImage("nginx:1.27"); // { registry: "docker.io", repository: "docker.io/library/nginx", tag: "1.27" }
+ */
+export function parseImage(reference: string | undefined): Image | undefined {
+  const match = reference && reference.length <= MAX_LENGTH && PARTS.exec(reference);
+  if (!match) return undefined;
+  const [, name = "", tag, digest] = match;
+  const [first = "", ...rest] = name.split("/");
+  const hasHost = rest.length > 0 && looksLikeHost(first);
+  const registry = hasHost ? registryOf(first) : DEFAULT_REGISTRY;
+  const steps = hasHost ? rest : [first, ...rest];
+  if (registry === DEFAULT_REGISTRY && steps.length === 1) steps.unshift("library");
+  if (!registry || !isPath(steps)) return undefined;
+  return { registry, repository: [registry, ...steps].join("/"), tag: digest ? tag : (tag ?? "latest"), digest };
+}
+
+/**
+ * A setting that is a registry, with or without a path. It gives the spelling that {@link isImageFrom} takes.
+ *
+ * @example
+ * const settings = z.object({ registries: z.array(imagePrefixSchema) });
+ */
+export const imagePrefixSchema = z.string().transform((text, context) => {
+  const [first = "", ...steps] = text.replace(/\/$/, "").split("/");
+  const registry = looksLikeHost(first) && registryOf(first);
+  if (registry && isPath(steps)) return registry + text.slice(first.length);
+  context.addIssue("expected a registry with or without a path, such as ghcr.io or docker.io/library");
+  return z.NEVER;
+});
+
+/** A prefix ends at a slash: `r.example` covers `r.example/a`, and not `r.example.test/a`. */
+export function isImageFrom({ repository }: Image, prefix: string): boolean {
+  return repository === prefix || repository.startsWith(prefix.endsWith("/") ? prefix : `${prefix}/`);
+}
+
+/** Any other first step is an account on the default registry. */
+function looksLikeHost(step: string): boolean {
+  return step === "localhost" || /[.:A-Z]/.test(step);
+}
+
+function registryOf(host: string): string | undefined {
+  if (!HOST.test(host)) return undefined;
+  const name = host.toLowerCase();
+  return name === `index.${DEFAULT_REGISTRY}` ? DEFAULT_REGISTRY : name;
+}
+
+function isPath(steps: string[]): boolean {
+  return steps.join("/").length <= MAX_PATH_LENGTH && steps.every((step) => PATH_STEP.test(step));
+}
