@@ -1,6 +1,8 @@
 // The bare conversion messages that pass between the proxy and a function.
 import * as z from "zod";
 import { jsonObjectSchema } from "./admission.ts";
+import { printable } from "./input-error.ts";
+import { type JsonObject, valueAt } from "./json.ts";
 
 export const conversionRequestSchema = z.object({
   uid: z.string().default(""),
@@ -16,3 +18,22 @@ export const conversionResponseSchema = z.object({
   result: z.object({ status: z.string(), message: z.string().nullish() }),
 });
 export type ConversionResponse = z.output<typeof conversionResponseSchema>;
+
+/** A kind that a function converts, as its `/_/info` lists it. */
+export interface ConvertedKind {
+  kind: string;
+  /** Each as `group/version`. */
+  apiVersions: string[];
+}
+
+/** Such as `CronJob shop/nightly`: one failure stops a whole list, so it must say which object to mend. */
+export function describeObject(object: JsonObject): string {
+  const text = (...keys: string[]) => {
+    const value = valueAt(object, ...keys);
+    return typeof value === "string" ? value : "";
+  };
+  const name = text("metadata", "name") || text("metadata", "generateName") || "(no name)";
+  return printable(
+    `${text("kind") || "the object"} ${[text("metadata", "namespace"), name].filter(Boolean).join("/")}`,
+  );
+}

@@ -49,7 +49,7 @@ export interface Problem {
  * What zod held against `input`, in our words. A schema's own message should start with "expected", and then gets
  * the value found put before it.
  */
-export function problemsOf(error: z.core.$ZodError, input: unknown): Problem[] {
+export function problemsOf(error: Pick<z.core.$ZodError, "issues">, input: unknown): Problem[] {
   return error.issues.flatMap((issue) => {
     if (issue.code === "unrecognized_keys") {
       const known = issue.message.startsWith("expected") ? `, ${issue.message}` : "";

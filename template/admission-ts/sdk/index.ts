@@ -1,6 +1,7 @@
 // What a handler imports as "faas-admit".
 export type { AdmissionRequest, Operation } from "../protocol/admission.ts";
-export type { Json, JsonObject } from "../protocol/json.ts";
+export { type Json, type JsonObject, parseJson, stringifyJson } from "../protocol/json.ts";
+export { type CustomKind, defineKind } from "./custom/kind.ts";
 export type { KindName, ObjectOf } from "./kinds.ts";
 export { mutate, mutateAny, type ObjectReview, validate, validateAny } from "./objects.ts";
 export * from "./pods/index.ts";

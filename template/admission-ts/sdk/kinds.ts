@@ -2,6 +2,7 @@
 import type * as k8s from "@kubernetes/client-node";
 import { describeValue, InputError } from "../protocol/input-error.ts";
 import { BUILT_IN_KINDS } from "../protocol/kinds.ts";
+import type { CustomKind } from "./custom/kind.ts";
 import type { AnyObject, Wire } from "./wire.ts";
 
 type Streams = { container?: string; stdin?: boolean; stdout?: boolean; stderr?: boolean; tty?: boolean };
@@ -71,12 +72,14 @@ interface Models {
 export type KindName = keyof Models;
 
 /**
- * The type of a built-in kind.
+ * The type of a built-in kind, or of a custom kind's hub version.
  *
  * @example
  * const isPublic = (service: ObjectOf<"Service">) => service.spec?.type === "LoadBalancer";
+ * const isUrgent = (list: ObjectOf<typeof TodoList>) => list.spec.priority === "high";
  */
-export type ObjectOf<Name extends KindName> = Wire<Models[Name]> & AnyObject;
+export type ObjectOf<Kind extends KindName | CustomKind> = AnyObject &
+  (Kind extends KindName ? Wire<Models[Kind]> : Kind extends CustomKind<infer Fields> ? Fields : never);
 
 /** The kinds that are sent to a subresource of another kind. */
 export const SUBRESOURCE_KINDS = [
@@ -90,8 +93,10 @@ export const SUBRESOURCE_KINDS = [
 ] as const;
 
 /** Bundling checks no types, and a policy for a misspelt kind would allow everything. */
-export function groupOf(name: string): string {
+export function groupOf(name: unknown): string {
   const known = [...BUILT_IN_KINDS, ...SUBRESOURCE_KINDS].find(({ kind }) => kind === name);
   if (known) return known.group;
-  throw new InputError(`kind: found ${describeValue(name)}, expected a built-in kind such as "ConfigMap"`);
+  throw new InputError(
+    `kind: found ${describeValue(name)}, expected a built-in kind such as "ConfigMap", or what defineKind() returns`,
+  );
 }

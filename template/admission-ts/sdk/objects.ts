@@ -4,6 +4,7 @@ import type { AdmissionRequest } from "../protocol/admission.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
 import { InputError } from "../protocol/input-error.ts";
 import { onlyRemovesFinalizers, ReadWatch } from "./changes.ts";
+import type { CustomKind } from "./custom/kind.ts";
 import { copyAsJson } from "./draft.ts";
 import { groupOf, type KindName, type ObjectOf, SUBRESOURCE_KINDS } from "./kinds.ts";
 import { protectPod } from "./pods/edits.ts";
@@ -42,33 +43,33 @@ export type ObjectArguments<Shape, Settings, State> = PolicyArguments<
 export const objectOptionsSchema = optionsSchema.extend({ subresources: z.array(z.string()).optional() });
 
 /**
- * Judges the objects of one built-in kind.
+ * Judges the objects of one kind, built-in or custom.
  *
  * @example
  * export default validate("Service", ({ object }) => {
  *   if (object.spec?.type === "NodePort") return "spec.type: use a ClusterIP or a LoadBalancer";
  * });
  */
-export function validate<Name extends KindName, Settings, State>(
-  kind: Name,
-  ...rest: ObjectArguments<ObjectOf<Name>, Settings, State>
+export function validate<Kind extends KindName | CustomKind, Settings, State>(
+  kind: Kind,
+  ...rest: ObjectArguments<ObjectOf<Kind>, Settings, State>
 ): Policy {
-  return builtInPolicy("validate", kind, rest);
+  return oneKindPolicy("validate", kind, rest);
 }
 
 /**
- * Edits the objects of one built-in kind. It may also deny, as a validator does.
+ * Edits the objects of one kind, built-in or custom. It may also deny, as a validator does.
  *
  * @example
  * export default mutate("ConfigMap", ({ object, user }) => {
  *   (object.metadata.annotations ??= {})["example.com/editor"] = user.username;
  * });
  */
-export function mutate<Name extends KindName, Settings, State>(
-  kind: Name,
-  ...rest: ObjectArguments<ObjectOf<Name>, Settings, State>
+export function mutate<Kind extends KindName | CustomKind, Settings, State>(
+  kind: Kind,
+  ...rest: ObjectArguments<ObjectOf<Kind>, Settings, State>
 ): Policy {
-  return builtInPolicy("mutate", kind, rest);
+  return oneKindPolicy("mutate", kind, rest);
 }
 
 /**
@@ -105,15 +106,17 @@ function anyKindPolicy<Settings, State>(phase: AdmissionPhase, given: ObjectArgu
   });
 }
 
-function builtInPolicy<Shape extends AnyObject, Settings, State>(
+function oneKindPolicy<Shape extends AnyObject, Settings, State>(
   phase: AdmissionPhase,
-  kind: string,
+  kind: string | CustomKind,
   given: ObjectArguments<Shape, Settings, State>,
 ): Policy {
+  // A custom kind brings its own code, so that a function without one bundles none of it.
+  if (typeof kind === "object" && kind?.policyFor) return kind.policyFor(phase, given);
   const group = groupOf(kind);
   const { options, handler } = readArguments(given, objectOptionsSchema);
   const carried = SUBRESOURCE_KINDS.find((entry) => entry.kind === kind);
-  if (!carried) refuseOtherKinds(kind, options);
+  if (!carried) refuseOtherKinds(String(kind), options);
   return definePolicy<Settings, State>({
     ...options,
     operations: options.operations ?? (carried && [carried.operation]),
@@ -127,7 +130,7 @@ function builtInPolicy<Shape extends AnyObject, Settings, State>(
 }
 
 /** These options ask for requests that carry another kind, so the policy would never be called. */
-function refuseOtherKinds(kind: string, { operations, subresources }: ObjectOptions<unknown, unknown>): void {
+export function refuseOtherKinds(kind: string, { operations, subresources }: ObjectOptions<unknown, unknown>): void {
   const other = SUBRESOURCE_KINDS.find(({ subresource }) => subresources?.includes(subresource));
   if (other) {
     throw new InputError(`the subresource "${other.subresource}" carries no ${kind}: name the kind "${other.kind}"`);

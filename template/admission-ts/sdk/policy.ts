@@ -1,6 +1,7 @@
 // What a handler file exports, and all that the server knows of the SDK.
 import * as z from "zod";
 import { type AdmissionRequest, OPERATIONS, type Operation } from "../protocol/admission.ts";
+import type { ConvertedKind } from "../protocol/conversion.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
 import { InputError, parseInput } from "../protocol/input-error.ts";
 import type { JsonObject } from "../protocol/json.ts";
@@ -38,8 +39,15 @@ export interface AdmissionPolicy<Settings = unknown, State = unknown> extends Po
   judge(call: Call<Settings, State>): Promise<Verdict>;
 }
 
+/** Converts the objects of one custom kind. */
+export interface ConversionPolicy extends ConvertedKind {
+  phase: "convert";
+  /** Throws an InputError that names the object and the cause. */
+  convert(object: JsonObject, apiVersion: string): JsonObject;
+}
+
 /** The default export of a handler file is one of these, or a list of them. */
-export type Policy = AdmissionPolicy;
+export type Policy = AdmissionPolicy | ConversionPolicy;
 
 /** A handler, with or without options before it. */
 export type PolicyArguments<Options, Handler> = [handler: Handler] | [options: Options, handler: Handler];
@@ -64,7 +72,7 @@ export function readArguments<Options extends object, Handler>(
 
 const defined = new WeakSet<object>();
 
-/** Every form of policy ends here. `appliesTo` is asked only about the policy's operations. */
+/** Every validator and mutator ends here. `appliesTo` is asked only about the policy's operations. */
 export function definePolicy<Settings, State>(definition: AdmissionPolicy<Settings, State>): Policy {
   const { phase, operations = ["CREATE", "UPDATE"], appliesTo } = definition;
   const readOnly = operations.find((operation) => operation === "DELETE" || operation === "CONNECT");
@@ -79,6 +87,12 @@ export function definePolicy<Settings, State>(definition: AdmissionPolicy<Settin
   return policy;
 }
 
+export function defineConversion(definition: Omit<ConversionPolicy, "phase">): Policy {
+  const policy: Policy = { ...definition, phase: "convert" };
+  defined.add(policy);
+  return policy;
+}
+
 export function isPolicy(value: unknown): value is Policy {
   return typeof value === "object" && value !== null && defined.has(value);
 }
@@ -88,6 +102,6 @@ export function isFunction(value: unknown): boolean {
 }
 
 // A function may bring its own copy of zod, so this looks at the schema and not at its class.
-function isObjectSchema(value: unknown): boolean {
+export function isObjectSchema(value: unknown): boolean {
   return typeof value === "object" && value !== null && "_zod" in value && "shape" in value;
 }

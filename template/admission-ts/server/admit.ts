@@ -4,13 +4,13 @@ import { createPatch } from "../protocol/create-patch.ts";
 import { explain } from "../protocol/input-error.ts";
 import { type Json, valueAt } from "../protocol/json.ts";
 import { encodePatch } from "../protocol/patch.ts";
-import type { Policy, Verdict } from "../sdk/policy.ts";
+import type { AdmissionPolicy, Verdict } from "../sdk/policy.ts";
 import { Failure, failureOf, noteSecret } from "./failure.ts";
 import type { Invocation, Resources } from "./function.ts";
 
 export async function admit(
   invocation: Invocation,
-  policies: Policy[],
+  policies: AdmissionPolicy[],
   resources: Resources,
 ): Promise<AdmissionResponse> {
   const request = readRequest(invocation.body);
@@ -41,12 +41,12 @@ function readRequest(body: Json): AdmissionRequest {
 
 async function respond(
   original: AdmissionRequest,
-  policies: Policy[],
+  policies: AdmissionPolicy[],
   { settingsOf, stateOf, log }: Resources,
   uid: string | undefined,
 ): Promise<AdmissionResponse> {
   const verdicts: Verdict[] = [];
-  const judge = (policy: Policy, request: AdmissionRequest) =>
+  const judge = (policy: AdmissionPolicy, request: AdmissionRequest) =>
     policy.judge({
       request,
       settings: settingsOf(policy),

@@ -1,9 +1,11 @@
 // A handler file's default export, made ready to answer calls.
+import type { ConvertedKind } from "../protocol/conversion.ts";
 import type { Phase } from "../protocol/headers.ts";
 import { describeValue, InputError } from "../protocol/input-error.ts";
-import type { Json } from "../protocol/json.ts";
-import { isPolicy, type Policy } from "../sdk/policy.ts";
+import { type Json, valueAt } from "../protocol/json.ts";
+import { type AdmissionPolicy, isPolicy, type Policy } from "../sdk/policy.ts";
 import { admit } from "./admit.ts";
+import { convert } from "./convert.ts";
 import { Failure, failureOf } from "./failure.ts";
 import type { Log } from "./log.ts";
 import { loadSettings } from "./settings.ts";
@@ -21,13 +23,14 @@ export interface Invocation {
 
 export interface LoadedFunction {
   phases: Phase[];
+  converts: ConvertedKind[];
   answer(invocation: Invocation): Promise<object>;
 }
 
 /** What the policies of one call are run with. */
 export interface Resources {
-  settingsOf(policy: Policy): unknown;
-  stateOf(policy: Policy): unknown;
+  settingsOf(policy: AdmissionPolicy): unknown;
+  stateOf(policy: AdmissionPolicy): unknown;
   log: Log;
 }
 
@@ -38,16 +41,20 @@ export async function loadFunction(
   environment: NodeJS.ProcessEnv,
   log: Log,
 ): Promise<LoadedFunction> {
-  const policies = policiesIn(exported);
-  const phases = PHASE_ORDER.filter((phase) => policies.some((policy) => policy.phase === phase));
+  const all = policiesIn(exported);
+  const policies = all.filter((policy) => policy.phase !== "convert");
+  const conversions = all.filter((policy) => policy.phase === "convert");
+  const phases = PHASE_ORDER.filter((phase) => all.some((policy) => policy.phase === phase));
   const schemas = policies.flatMap((policy) => policy.settings ?? []);
   const settingsFor = loadSettings(schemas, environment);
   const states = await setUp(policies);
 
   return {
     phases,
+    converts: conversions.map(({ kind, apiVersions }) => ({ kind, apiVersions })),
     async answer(invocation) {
-      const { phase } = invocation;
+      const phase = invocation.phase ?? (valueAt(invocation.body, "desiredAPIVersion") ? "convert" : undefined);
+      if (phase === "convert" && conversions.length > 0) return convert(invocation, conversions, log);
       const chosen = phase === undefined ? policies : policies.filter((policy) => policy.phase === phase);
       if (chosen.length === 0) {
         const found = `called in the phase ${describeValue(phase)}`;
@@ -64,13 +71,13 @@ export async function loadFunction(
 }
 
 function policiesIn(exported: unknown): Policy[] {
-  const items: unknown[] = [exported].flat(2);
+  const items: unknown[] = [exported].flat(Number.POSITIVE_INFINITY);
   if (items.length > 0 && items.every(isPolicy)) return items;
   throw new InputError("the default export of handler.ts must be a policy, such as validatePods(…), or a list of them");
 }
 
 /** Policies that share a `setup` share its one result. */
-async function setUp(policies: Policy[]): Promise<Map<unknown, unknown>> {
+async function setUp(policies: AdmissionPolicy[]): Promise<Map<unknown, unknown>> {
   const states = new Map<unknown, unknown>();
   for (const setup of new Set(policies.flatMap((policy) => policy.setup ?? []))) {
     try {

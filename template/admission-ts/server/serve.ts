@@ -3,6 +3,7 @@ import { once } from "node:events";
 import type { IncomingMessage, Server } from "node:http";
 import { createRequire } from "node:module";
 import { InputError, messageOf } from "../protocol/input-error.ts";
+import { stringifyJson } from "../protocol/json.ts";
 import { callHandler, type Reply } from "./calls.ts";
 import { type Config, readConfig } from "./config.ts";
 import { failureOf } from "./failure.ts";
@@ -37,12 +38,13 @@ async function start(exported: unknown): Promise<void> {
   const log = logFrom(config.LOG_LEVEL);
   const loaded = await loadFunction(exported, process.env, log);
   const handleCall = callHandler(loaded, config, log);
+  const info = { phases: loaded.phases, converts: loaded.converts.length > 0 ? loaded.converts : undefined };
   let isStopping = false;
 
   function route(request: IncomingMessage, reply: Reply): void {
     const path = request.url?.split("?", 1)[0];
     if (request.method === "POST") handleCall(request, reply);
-    else if (path === "/_/info") reply(200, { phases: loaded.phases });
+    else if (path === "/_/info") reply(200, info);
     else if (path === "/_/health" || path === "/_/ready") {
       // OpenFaaS CE asks only /_/health, for readiness too, so both must turn.
       reply(isStopping ? 503 : 200, { message: isStopping ? "stopping" : "ok" });
@@ -52,7 +54,7 @@ async function start(exported: unknown): Promise<void> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, maxHeaderSize: MAX_HEADER_BYTES });
   server.on("request", (request, response) =>
     route(request, (status, body) => {
-      const text = JSON.stringify(body);
+      const text = stringifyJson(body);
       // Moves callers to another replica while this one still answers, and lets go of a sender that has stalled.
       if (isStopping || status === 408) response.setHeader("connection", "close");
       response.writeHead(status, { "content-type": "application/json", "content-length": Buffer.byteLength(text) });

@@ -1,6 +1,7 @@
 // Turns the text of an environment variable into the value that its schema takes.
 import type * as z from "zod";
 import { describeValue, InputError } from "../protocol/input-error.ts";
+import { partOf } from "../sdk/schema-parts.ts";
 
 /** `maxMemory` becomes `MAX_MEMORY`. */
 export function variableOf(key: string): string {
@@ -34,11 +35,6 @@ export function convertText(text: string, schema: z.core.$ZodType, variable: str
     default:
       return text;
   }
-}
-
-// A function may bring its own copy of zod, so schemas are told apart by their definitions and not their classes.
-function partOf(schema: z.core.$ZodType, name: string): z.core.$ZodType | undefined {
-  return Reflect.get(schema._zod.def, name);
 }
 
 function itemsOf(text: string): string[] {

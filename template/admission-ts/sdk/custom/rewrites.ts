@@ -1,0 +1,51 @@
+// A schema may check a value or give a default. If it rewrote one, it would vouch for a value that is not the stored one.
+import type * as z from "zod";
+import { formatPath, InputError } from "../../protocol/input-error.ts";
+import { innerOf, partOf } from "../schema-parts.ts";
+
+type Schema = z.core.$ZodType;
+
+/** A function that makes a new schema for each level of a tree has no end. */
+const MAX_SCHEMAS = 2000;
+
+const REWRITES = new Map([
+  ["pipe", "a transform or a pipe"],
+  ["transform", "a transform"],
+  ["catch", "a .catch()"],
+]);
+
+const NOT_JSON = new Map([
+  ["bigint", "z.number(), which also takes a 64-bit integer"],
+  ["date", "z.iso.datetime()"],
+  ["map", "z.record()"],
+  ["set", "z.array()"],
+]);
+
+export function refuseRewrites(root: Schema, owner: string): void {
+  const paths = new Map<Schema, string[]>([[root, []]]);
+  for (const [schema, path] of paths) {
+    const fault = faultOf(schema);
+    if (fault) throw new InputError([owner, formatPath(path), fault].filter(Boolean).join(": "));
+    const shape: z.core.$ZodShape = Reflect.get(schema._zod.def, "shape") ?? {};
+    const add = (part: Schema | undefined, at: string[]) => {
+      if (part && !paths.has(part) && paths.size < MAX_SCHEMAS) paths.set(part, at);
+    };
+    for (const [key, field] of Object.entries(shape)) add(field, [...path, key]);
+    for (const part of unnamedPartsOf(schema)) add(part, path);
+  }
+}
+
+function unnamedPartsOf(schema: Schema): (Schema | undefined)[] {
+  const names = ["element", "keyType", "valueType", "catchall", "left", "right", "rest", "options", "items"];
+  return [innerOf(schema), ...names.flatMap((name) => partOf(schema, name))];
+}
+
+function faultOf({ _zod: { def } }: Schema): string | undefined {
+  const advice = "expected only checks and defaults: change values in a mutate()";
+  if (REWRITES.has(def.type)) return `found ${REWRITES.get(def.type)}, ${advice}`;
+  if (NOT_JSON.has(def.type)) return `found z.${def.type}(), expected ${NOT_JSON.get(def.type)}`;
+  if ("coerce" in def && def.coerce) return `found z.coerce, ${advice}`;
+  if (def.checks?.some((check) => check._zod.def.check === "overwrite")) {
+    return `found .trim(), .toLowerCase() or the like, ${advice}`;
+  }
+}
