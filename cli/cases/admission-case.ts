@@ -13,9 +13,10 @@ import type { StartedFunction } from "../local/platform.ts";
 import { requestFor } from "../reviews/request.ts";
 import { diffLines } from "../terminal/diff.ts";
 import { type Case, complaint } from "./case.ts";
-import { expectationSchema, unmetExpectations } from "./expectations.ts";
+import { expectationSchema, expectsFailure, failureSchema, unmetExpectations, unmetFailure } from "./expectations.ts";
+import { roundTripFaults } from "./round-trip.ts";
 
-const caseSchema = strictMap({
+const requestFields = {
   name: z.string().min(1, "expected a name"),
   settings: jsonObjectSchema.optional(),
   operation: z.enum(OPERATIONS).optional(),
@@ -25,10 +26,13 @@ const caseSchema = strictMap({
   groups: z.array(z.string()).optional(),
   oldObject: jsonObjectSchema.optional(),
   object: jsonObjectSchema,
-  expect: expectationSchema,
-});
+};
 
 export function admissionCase(document: Document): Case {
+  const caseSchema = strictMap({
+    ...requestFields,
+    expect: expectsFailure(document) ? failureSchema : expectationSchema,
+  });
   const { name, settings, object, expect, ...options } = parseDocument(caseSchema, document);
   parseDocument(objectSchema, document, object, ["object"]);
   const request = requestFor(object, options);
@@ -42,8 +46,15 @@ export function admissionCase(document: Document): Case {
     const phases = target.phases.filter((phase) => phase !== "convert");
     if (phases.length === 0) return complaint(`${target.name} neither validates nor mutates`);
     const judgement = await judgeOnce(target, phases, settings, request);
+    if ("failure" in expect) {
+      if (judgement.outcome === "failed") return unmetFailure(expect.failure, judgement.message);
+      return complaint(`expected a failure, found ${judgement.outcome}`);
+    }
     if (judgement.outcome === "failed") return complaint("got no verdict:", judgement.message);
     const unmet = unmetExpectations(expect, judgement);
+    // Only what is admitted gets stored, and so converted.
+    if (judgement.outcome === "allowed" && judgement.object)
+      unmet.push(...(await roundTripFaults(target, judgement.object)));
     if (judgement.patch.length === 0) return unmet;
     const again = await judgeOnce(target, ["mutate"], settings, { ...request, object: judgement.object });
     return [...unmet, ...secondPassFaults(judgement, again)];

@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { strictMap } from "../../proxy/route/strict-map.ts";
 import { jsonObjectSchema } from "../../template/admission-ts/protocol/admission.ts";
-import { equalJson } from "../../template/admission-ts/protocol/json.ts";
+import { equalJson, type Json, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import type { Document } from "../files/document.ts";
 import type { Judgement } from "../judge/judge.ts";
 import { diffLines } from "../terminal/diff.ts";
 import { complaint } from "./case.ts";
@@ -15,6 +16,22 @@ export const expectationSchema = strictMap({
   warnings: z.array(text).optional(),
   object: jsonObjectSchema.optional(),
 });
+
+export const failureSchema = strictMap({ failure: text });
+
+/** Chosen ahead of parsing, since the errors of a union would name no field. */
+export function expectsFailure({ value }: Document): boolean {
+  return valueAt(value, "expect", "failure") !== undefined;
+}
+
+export function unmetFailure(expected: string, found: string): string[] {
+  return found.includes(expected) ? [] : complaint(`expected a failure with "${expected}", found:`, found);
+}
+
+export function unmetObject(expected: Json | undefined, found: Json): string[] {
+  if (expected === undefined || equalJson(expected, found)) return [];
+  return ["the object differs (- expected, + found):", ...diffLines(expected, found)];
+}
 
 export function unmetExpectations(expected: z.output<typeof expectationSchema>, found: Judgement): string[] {
   if (expected.allowed && found.outcome !== "allowed")
@@ -33,8 +50,5 @@ export function unmetExpectations(expected: z.output<typeof expectationSchema>, 
   if (expected.warnings?.length === 0 && found.warnings.length > 0) {
     lines.push(...complaint("expected no warning, found:", ...warnings));
   }
-  if (expected.object !== undefined && !equalJson(expected.object, found.object)) {
-    lines.push("the object differs (- expected, + found):", ...diffLines(expected.object, found.object));
-  }
-  return lines;
+  return [...lines, ...unmetObject(expected.object, found.object)];
 }

@@ -1,10 +1,12 @@
 import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
+import { valueAt } from "../../template/admission-ts/protocol/json.ts";
 import type { Document } from "../files/document.ts";
 import { readFiles } from "../files/read.ts";
 import type { StackFunction } from "../local/stack.ts";
 import { admissionCase } from "./admission-case.ts";
 import type { Case } from "./case.ts";
+import { conversionCase } from "./conversion-case.ts";
 
 export async function readCases({ handlerFolder }: StackFunction): Promise<{ items: Case[]; faults: string[] }> {
   const folders = handlerFolder === undefined ? [] : [relative(".", join(handlerFolder, "cases"))];
@@ -13,5 +15,5 @@ export async function readCases({ handlerFolder }: StackFunction): Promise<{ ite
 
 /** The one place that tells the kinds of case apart. */
 function caseOf(document: Document): Case {
-  return admissionCase(document);
+  return valueAt(document.value, "convertTo") === undefined ? admissionCase(document) : conversionCase(document);
 }
