@@ -1,6 +1,5 @@
 // Nodes are tainted with the days that they have left. This lets a Pod onto those that will last as long as it asks.
-import { isDeepStrictEqual } from "node:util";
-import { fault, labelKeySchema, mutatePods } from "faas-admit";
+import { fault, labelKeySchema, mutatePods, type Toleration } from "faas-admit";
 import * as z from "zod";
 
 const settings = z.object({
@@ -11,10 +10,14 @@ const settings = z.object({
 
 const effect = "NoSchedule";
 
-function tolerationsFor(days: string | undefined, { taint: key, maxDays }: z.output<typeof settings>) {
+function tolerationsFor(days: string | undefined, { taint: key, maxDays }: z.output<typeof settings>): Toleration[] {
   if (!days) return [{ key, operator: "Exists", effect }];
   const length = Math.max(0, maxDays - Number(days) + 1);
   return Array.from({ length }, (_, index) => ({ key, operator: "Equal", value: String(maxDays - index), effect }));
+}
+
+function identityOf({ key, operator, value, effect, tolerationSeconds }: Toleration): string {
+  return [key, operator, value, effect, tolerationSeconds].join();
 }
 
 export default mutatePods({ settings, kinds: ["Pod"] }, ({ labels, spec, oldPod, settings }) => {
@@ -27,7 +30,8 @@ export default mutatePods({ settings, kinds: ["Pod"] }, ({ labels, spec, oldPod,
   const wanted = oldPod
     ? (oldPod.spec.tolerations ?? []).filter((stored) => stored.key === settings.taint && stored.effect === effect)
     : tolerationsFor(days, settings);
-  const own = spec.tolerations ?? [];
-  const missing = wanted.filter((toleration) => !own.some((other) => isDeepStrictEqual(toleration, other)));
-  if (missing.length > 0) spec.tolerations = [...own, ...missing];
+  const present = new Set(spec.tolerations?.map(identityOf));
+  for (const toleration of wanted) {
+    if (!present.has(identityOf(toleration))) (spec.tolerations ??= []).push(toleration);
+  }
 });

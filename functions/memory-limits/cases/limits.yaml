@@ -73,3 +73,41 @@ object:
     containers:
       - { name: web, image: "web:1" }
 expect: { allowed: false, message: or lower spec.resources.limits.memory from 8Gi }
+---
+name: denies a resize past the maximum
+settings: { maxMemory: 2Gi }
+subresource: resize
+oldObject:
+  apiVersion: v1
+  kind: Pod
+  metadata: { name: web }
+  spec:
+    containers:
+      - { name: web, image: "web:1", resources: { limits: { memory: 1Gi } } }
+object:
+  apiVersion: v1
+  kind: Pod
+  metadata: { name: web }
+  spec:
+    containers:
+      - { name: web, image: "web:1", resources: { limits: { memory: 4Gi } } }
+expect: { allowed: false, message: 'found "4Gi"' }
+---
+name: asks no limit of a debug container, which cannot have one
+subresource: ephemeralcontainers
+oldObject:
+  apiVersion: v1
+  kind: Pod
+  metadata: { name: web }
+  spec:
+    containers: &containers
+      - { name: web, image: "web:1", resources: { limits: { memory: 1Gi } } }
+object:
+  apiVersion: v1
+  kind: Pod
+  metadata: { name: web }
+  spec:
+    containers: *containers
+    ephemeralContainers:
+      - { name: debugger, image: "busybox:1.37" }
+expect: { allowed: true }

@@ -5,5 +5,5 @@ export { labelKeySchema } from "./label-key.ts";
 export { mutatePods, type PodOptions, validatePods } from "./policies.ts";
 export { memorySchema, Quantity, quantitySchema } from "./quantity.ts";
 export { resourceOf, setResource } from "./resources.ts";
-export type { PodReview, PodSpec } from "./review.ts";
+export type { PodReview, PodSpec, Toleration } from "./review.ts";
 export { isOwnedWorkload, isWorkload, type WorkloadKind } from "./workloads.ts";

@@ -1,11 +1,12 @@
 // What a pod policy's handler is given.
-import type { V1PodSpec } from "@kubernetes/client-node";
+import type { V1PodSpec, V1Toleration } from "@kubernetes/client-node";
 import type { Placeholders } from "../draft.ts";
 import type { ObjectReview } from "../objects.ts";
 import type { AnyObject, ObjectMeta, Wire } from "../wire.ts";
 import { containersOf, type PodContainer } from "./containers.ts";
 
 export type PodSpec = Wire<V1PodSpec>;
+export type Toleration = Wire<V1Toleration>;
 
 /** A Pod, or a workload's template of one. */
 export interface Pod {
