@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { InputError } from "../template/admission-ts/protocol/input-error.ts";
@@ -31,6 +32,10 @@ addExamples(program, {
 });
 
 const named = process.argv.slice(2).find((word) => Object.hasOwn(SUBCOMMANDS, word));
+
+// V8 would optimise undici's WebAssembly parser in the background, and a short run would wait for that at its exit.
+if (named !== "proxy" && named !== "dev") setFlagsFromString("--liftoff-only");
+
 for (const [name, summary] of Object.entries(SUBCOMMANDS)) {
   const command = program.command(name).description(summary);
   // Only the subcommand in use is loaded: the others would cost the proxy memory, and everyone start-up time.

@@ -1,12 +1,16 @@
 // Bundles a function as its image does, into memory.
 import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { basename, join, relative } from "node:path";
-import { type BuildOptions, type BuildResult, context, type Message } from "esbuild";
+import type { BuildOptions, BuildResult, Message } from "esbuild";
 import { bundleOptions } from "../../template/admission-ts/bundle.ts";
 import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
 import { otherLanguageNote, PACKAGE_TEMPLATE, templateOf } from "./catalogue.ts";
 import type { StackFunction } from "./stack.ts";
+
+// An `import` would first scan the whole package for its exports, which takes longer than loading it.
+const { context }: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
 
 /** The code of a function, or why there is none. */
 export type Bundle = string | InputError;
