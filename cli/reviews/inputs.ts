@@ -9,7 +9,7 @@ import { nameOf, STANDARD_INPUT } from "../files/sources.ts";
 import { note } from "../terminal/output.ts";
 import type { RequestFlags } from "./flags.ts";
 import { type RequestOptions, requestFor } from "./request.ts";
-import { resourcesDefinedBy } from "./resources.ts";
+import { doubtAbout, kindOf, resourcesDefinedBy } from "./resources.ts";
 import { usualOperation } from "./subresources.ts";
 
 export interface Input extends Place {
@@ -39,6 +39,9 @@ export async function readInputs(named: string[], flags: RequestFlags): Promise<
   const inputs = items.flatMap((item): Input[] => {
     if ("request" in item) return [item];
     const { object, ...place } = item;
+    // A subresource carries kinds of its own, such as Scale.
+    const doubt = flags.subresource ? undefined : doubtAbout(kindOf(object));
+    if (doubt) note(`${formatPlace(place)}: warning: ${doubt}`);
     if (oldObjects === undefined) return [{ ...place, request: requestFor(object, options) }];
     const oldObject = oldByIdentity.get(identityOf(object, options));
     if (oldObject) return [{ ...place, request: requestFor(object, { ...options, operation: "UPDATE", oldObject }) }];

@@ -1,5 +1,6 @@
 // What a cluster's discovery would say about a kind, worked out with no cluster.
 import * as z from "zod";
+import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
 import type { JsonObject } from "../../template/admission-ts/protocol/json.ts";
 import { BUILT_IN_KINDS, type BuiltInKind, pluralOf } from "../../template/admission-ts/protocol/kinds.ts";
 
@@ -25,6 +26,17 @@ export function resourceOf({ group, kind }: GroupVersionKind, known: readonly Re
   const matches = (resource: Resource) => resource.kind === kind && resource.group === group;
   const guess = { group, kind, resource: pluralOf(kind), namespaced: true };
   return known.find(matches) ?? BUILT_IN_KINDS.find(matches) ?? guess;
+}
+
+/** What is wrong with a kind that can be neither built in nor custom: a policy about the kind meant would miss it. */
+export function doubtAbout(named: GroupVersionKind): string | undefined {
+  const { group, kind } = named;
+  const inGroup = BUILT_IN_KINDS.filter((known) => known.group === group);
+  // The group of a custom kind has a dot in it.
+  if (inGroup.some((known) => known.kind === kind) || (inGroup.length === 0 && group.includes("."))) return undefined;
+  const meant = BUILT_IN_KINDS.find((known) => known.kind.toLowerCase() === kind.toLowerCase());
+  const expected = meant ? `${meant.kind} of the ${meant.group || "core"} group` : "a built-in or a custom kind";
+  return `found the kind ${kind} of ${describeValue(apiVersionOf(named))}, expected ${expected}`;
 }
 
 const definitionSchema = z.object({

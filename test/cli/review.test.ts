@@ -121,6 +121,18 @@ test("keeps long integers, and escapes the control characters that JSON would le
   expect(stdout).toContain('"spec":[9223372036854775807,"\\u001b\\u009b\\u202e"]');
 });
 
+test("warns of a kind that no cluster serves, and of no custom one", async () => {
+  const named = ["v1 pod", "extensions/v1beta1 Deployment", "apps/v1 Deploymnet", "example.com/v1 Pod", "v1 Pod"];
+  const objects = named.map((text) => text.split(" ")).map(([apiVersion, kind]) => ({ apiVersion, kind }));
+  const { code, stderr } = await faasAdmit(["review"], { input: documents(...objects) });
+  expect([code, ...stderr.trimEnd().split("\n")]).toEqual([
+    0,
+    'stdin:2: warning: found the kind pod of "v1", expected Pod of the core group',
+    'stdin:4: warning: found the kind Deployment of "extensions/v1beta1", expected Deployment of the apps group',
+    'stdin:6: warning: found the kind Deploymnet of "apps/v1", expected a built-in or a custom kind',
+  ]);
+});
+
 test("warns of bytes that are not UTF-8", async () => {
   const input = Buffer.from(documents(pod("web", { labels: { team: "café" } })), "latin1");
   const { code, stderr } = await faasAdmit(["review"], { input });
