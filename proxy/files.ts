@@ -12,17 +12,34 @@ export function readSettingFile(variable: string, path: string): Buffer {
   }
 }
 
-/** UTF-8, or UTF-16 with a byte-order mark, which is what PowerShell writes. */
-export function decodeText(bytes: Buffer, path: string): string {
+const ENCODINGS = "expected UTF-8, or UTF-16 with a byte-order mark";
+
+function refuseBadBytes(place: string): void {
+  throw new InputError(`${place}: found bytes that are not text, ${ENCODINGS}`);
+}
+
+/**
+ * UTF-8, or UTF-16 with a byte-order mark, which is what PowerShell writes. The mark is dropped. `onBadBytes` hears
+ * the `file:line` of the first bytes that are neither, and if it returns they become U+FFFD.
+ */
+export function decodeText(bytes: Buffer, path: string, onBadBytes = refuseBadBytes): string {
   const mark = bytes.toString("hex", 0, 2);
   const encoding = mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8";
   const text = new TextDecoder(encoding).decode(bytes);
-  const fault = text.search(/[\0\ufffd]/);
-  if (fault < 0) return text;
-  const line = text.slice(0, fault).split("\n").length;
-  throw new InputError(
-    `${path}:${line}: found bytes that are not text, expected UTF-8, or UTF-16 with a byte-order mark`,
-  );
+  const placeOf = (character: string) => `${path}:${text.slice(0, text.indexOf(character)).split("\n").length}`;
+  if (text.includes("\0")) throw new InputError(`${placeOf("\0")}: found the character U+0000, ${ENCODINGS}`);
+  // A sound file may hold U+FFFD itself.
+  if (text.includes("\ufffd") && !isWellEncoded(bytes, encoding)) onBadBytes(placeOf("\ufffd"));
+  return text;
+}
+
+function isWellEncoded(bytes: Buffer, encoding: string): boolean {
+  try {
+    new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 const POLL_MS = 250;

@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
 import { isJsonObject, type Json, type JsonObject } from "../../template/admission-ts/protocol/json.ts";
+import { note } from "../terminal/output.ts";
 import { startProgress } from "../terminal/progress.ts";
 import { type Document, type Place, parseDocument } from "./document.ts";
 import { jsonDocuments } from "./json.ts";
@@ -28,7 +29,7 @@ export async function readFiles<Item>(
 
   async function readFile(file: string): Promise<void> {
     const itemsByDocument: Item[][] = [];
-    for (const document of documentsOf(await readText(file), nameOf(file))) {
+    for (const document of documentsOf(await readText(file, warnOfBadBytes), nameOf(file))) {
       itemsByDocument.push(itemsOf(document));
       progress.advance();
     }
@@ -49,6 +50,10 @@ export async function readFiles<Item>(
   }
   progress.finish();
   return { items: itemsByFile.flat(), faults };
+}
+
+function warnOfBadBytes(place: string): void {
+  note(`${place}: warning: found bytes that are not UTF-8, which kubectl too reads as U+FFFD`);
 }
 
 const text = z.string("expected a string, so put it in quotes");

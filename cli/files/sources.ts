@@ -1,12 +1,10 @@
 // From the paths that a user names to the text of each file.
-import { isUtf8 } from "node:buffer";
 import { createReadStream, readdirSync, readFileSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import type { Readable } from "node:stream";
 import { getSystemErrorMap } from "node:util";
+import { decodeText } from "../../proxy/files.ts";
 import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
-import { note } from "../terminal/output.ts";
-import { formatPlace, placeIn } from "./document.ts";
 import { inMebibytes, MAX_FILE_BYTES } from "./limits.ts";
 
 export const STANDARD_INPUT = "-";
@@ -30,9 +28,10 @@ export function filesAt(path: string): string[] {
   }
 }
 
-export async function readText(path: string): Promise<string> {
+/** Bytes that are not text are refused, unless `onBadBytes` takes them. */
+export async function readText(path: string, onBadBytes?: (place: string) => void): Promise<string> {
   try {
-    return decode(await readBytes(path), nameOf(path));
+    return decodeText(await readBytes(path), nameOf(path), onBadBytes);
   } catch (error) {
     throw fileFault(nameOf(path), error);
   }
@@ -67,17 +66,4 @@ async function readStream(stream: Readable, file: string): Promise<Buffer> {
 
 function checkSize(size: number, file: string): void {
   if (size > MAX_FILE_BYTES) throw new InputError(`${file}: larger than the limit of ${inMebibytes(MAX_FILE_BYTES)}`);
-}
-
-/** UTF-8, or UTF-16 where a byte-order mark says so. The mark is dropped, and bad bytes become U+FFFD. */
-function decode(bytes: Buffer, file: string): string {
-  const mark = bytes.toString("hex", 0, 2);
-  if (mark === "fffe") return new TextDecoder("utf-16le").decode(bytes);
-  if (mark === "feff") return new TextDecoder("utf-16be").decode(bytes);
-  const text = new TextDecoder().decode(bytes);
-  if (!isUtf8(bytes)) {
-    const place = formatPlace(placeIn(text, text.indexOf("\ufffd"), { file, line: 1 }));
-    note(`${place}: warning: found bytes that are not UTF-8, which kubectl too reads as U+FFFD`);
-  }
-  return text;
 }

@@ -53,8 +53,10 @@ function checkCharacters(text: string, start: Place): void {
   const offset = text.search(FORBIDDEN);
   if (offset === -1) return;
   const code = text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, "0");
-  const fix = code === "0000" ? "UTF-8, or UTF-16 with a byte-order mark" : `\\u${code} between double quotes`;
-  throw faultAt(placeIn(text, offset, start), `found the character U+${code}, expected ${fix}`);
+  throw faultAt(
+    placeIn(text, offset, start),
+    `found the character U+${code}, expected \\u${code} between double quotes`,
+  );
 }
 
 function compose(text: string, start: Place): Tree & { fault?: YAMLError } {

@@ -9,7 +9,8 @@ import { type RouteEntry, routesFileSchema } from "./routes-schema.ts";
 
 export function parseRoutesFile(text: string, file: string, defaults: RouteDefaults): Record<AdmissionPhase, Route[]> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  // The parser takes a lone CR for text, so a comment would swallow the route that an editor shows below it.
+  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false, merge: true });
   const placeOf = (offset: number) => `${file}:${lineCounter.linePos(offset).line}`;
 
   const [fault] = [...document.errors, ...document.warnings];

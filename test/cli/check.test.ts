@@ -1,8 +1,9 @@
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { CORPUS, corpusIsAbsent, makeFolder } from "../support/paths.ts";
 import { freePort, type StartOptions } from "../support/processes.ts";
 import { documents, faasAdmit, pod, writeFiles } from "./command.ts";
@@ -152,7 +153,7 @@ test("keeps a Secret's values out of a diff", async () => {
 });
 
 test("changes an object that is nested as deep as JSON may be", async () => {
-  const input = `{"apiVersion": "v1", "kind": "A", "metadata": {}, "spec": ${'{"a":'.repeat(990)}1${"}".repeat(990)}}`;
+  const input = `{"apiVersion": "example.com/v1", "kind": "A", "metadata": {}, "spec": ${'{"a":'.repeat(990)}1${"}".repeat(990)}}`;
   expect(await check("--mutating-function add-team", { input })).toMatchObject({ code: 0, stderr: "" });
 });
 
@@ -170,6 +171,15 @@ describe("exit 2", () => {
     ["--function a -o yaml pods.yaml", "Allowed choices are text, json"],
   ])("%s", async (args, message) => {
     expect(await check(args)).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining(message) });
+  });
+
+  test.each(["routes.yaml", "stack.yaml"])("%s in a code page, which the proxy or faas-cli refuses", async (name) => {
+    const project = makeFolder();
+    onTestFinished(project.remove);
+    writeFiles(project.path, { "routes.yaml": "validate: [{function: requiredlabel}] # \ufffd" });
+    writeFileSync(join(project.path, name), "\n# caf\xe9", "latin1");
+    const stderr = expect.stringContaining(`${name}:2: found bytes that are not text, expected UTF-8`);
+    expect(await check("--routes routes.yaml -", { cwd: project.path })).toEqual({ code: 2, stdout: "", stderr });
   });
 
   test("a broken file, though the others are judged", async () => {
@@ -236,7 +246,9 @@ test.skipIf(corpusIsAbsent())("every object of the corpus's manifests gets a ver
   const { code, stdout, stderr } = await check(`--function requiredlabel ${join(CORPUS, "manifests")}`, {
     cwd: empty.path,
   });
-  expect({ code, stderr }).toEqual({ code: 1, stderr: "" });
+  expect(code).toBe(1);
+  // Five of them have a kind that Kubernetes has since dropped.
+  expect(stderr.trimEnd().split("\n")).toEqual(Array(5).fill(expect.stringContaining("warning: found the kind")));
   expect(new Set(stdout.match(/^\S+(?=:\d+: )/gm)).size).toBe(157);
   // The cluster tests count as many with the real kubectl.
   expect(stdout).toMatch(/\n190 objects: \d+ allowed, \d+ denied\n$/);

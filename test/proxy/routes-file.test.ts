@@ -131,6 +131,7 @@ test.each<[string | Buffer, string]>([
   [`${ROUTE}    kinds: [Pod, Deplo`, ":3: not valid YAML"],
   [`${ROUTE}---\n${ROUTE}`, ":3: not valid YAML: found a second document"],
   [`${ROUTE}mutate:\n`, ":3: mutate: found null, expected a list"],
+  [`${ROUTE}# a comment\r    kinds: []\n`, ":4: validate[0].kinds: found an empty list"],
   ["# nothing yet\n", ":1: found an empty file"],
   [Buffer.from(`${ROUTE}    params: {a: é}\n`, "latin1"), ":3: found bytes that are not text"],
 ])("a bad file stops the start: %#", async (text, message) => {
