@@ -17,6 +17,11 @@ const GOOD = [
   "mutatePods(({ labels, spec }) => { labels.a = 'b'; spec.containers.push({ name: 'a', image: 'b' }); });",
   "validatePods({ settings, setup: async () => new Set(['a']) }, ({ settings, state }) => [...state, settings.max.toFixed()]);",
   "validatePods({ settings, reads: { labels: (key, { max }) => key.length < max } }, ({ settings }) => settings.max.toFixed());",
+  "validate(Pool, ({ object, oldObject }) => object.spec.size.toFixed() + object.metadata.name + oldObject?.spec.size);",
+  "mutate(Pool, { settings }, ({ object, settings }) => { object.spec.size = settings.max; });",
+  "const sizeOf = (pool: ObjectOf<typeof Pool>): number => pool.spec.size;",
+  "const exported: Policy[] = [...Pool, validate(Pool, () => {})];",
+  "validate(defineKind({ ...named, versions: { v1 } }), ({ object }) => object.spec.count);",
 ];
 
 const BAD = [
@@ -29,15 +34,33 @@ const BAD = [
   ["validatePods({ settings }, ({ settings }) => { settings.min; });", "min"],
   ["validatePods(({ containers }) => containers.length > 1);", "boolean"],
   ["validateAny(async () => false);", "boolean"],
+  ["validate(Pool, ({ object }) => { object.spec.count; });", "count"],
+  ['mutate(Pool, ({ object }) => { object.spec.size = "3"; });', "string"],
+  ["defineKind({ ...named, versions: { v1, v2 } });", "hub"],
+  ['defineKind({ ...named, versions: { v1, v2 }, hub: "v3", conversions: { v1: toV1 } });', "v3"],
+  ['defineKind({ ...named, versions: { v1, v2 }, hub: "v2", conversions: {} });', "v1"],
+  [
+    'defineKind({ ...named, versions: { v1, v2 }, hub: "v2", conversions: { v1: { ...toV1, fromHub: ({ spec }) => ({ spec }) } } });',
+    "count",
+  ],
+  [
+    'defineKind({ ...named, versions: { v1, v2 }, hub: "v2", conversions: { v1: { ...toV1, fromHub: ({ spec }) => ({ spec: { count: spec.size.toFixed() } }) } } });',
+    "undefined",
+  ],
 ];
 
 test("tsc takes the wire's fields, and refuses a misspelt one", async () => {
   const folder = makeFolder();
   onTestFinished(folder.remove);
   const head = [
-    'import { mutate, mutatePods, validate, validateAny, validatePods } from "faas-admit";',
+    'import { defineKind, mutate, mutatePods, type ObjectOf, type Policy, validate, validateAny, validatePods } from "faas-admit";',
     'import * as z from "zod";',
     "const settings = z.object({ max: z.number().default(1) });",
+    'const named = { group: "a.example.com", kind: "Pool" };',
+    "const v1 = z.object({ spec: z.object({ count: z.string() }) });",
+    "const v2 = z.object({ spec: z.object({ size: z.number().default(1) }) });",
+    'const toV1 = { toHub: () => ({ spec: {} }), fromHub: () => ({ spec: { count: "1" } }) };',
+    'const Pool = defineKind({ ...named, versions: { v1, v2 }, hub: "v2", conversions: { v1: { ...toV1, toHub: ({ spec }) => ({ spec: { size: spec.count.length } }) } } });',
   ];
   const lines = [...head, ...GOOD, ...BAD.map(([line]) => line)];
   writeFileSync(join(folder.path, "handler.mts"), lines.join("\n"));

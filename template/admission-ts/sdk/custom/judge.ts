@@ -38,13 +38,14 @@ export async function judgeCustom<Shape extends AnyObject, Settings, State>(
   const own = stageOf(version, sent, request.oldObject ?? undefined, "");
   if (own.reasons.length > 0) return { reasons: own.reasons, warnings: [] };
 
-  let isUnfit = own.current.problems.length > 0;
+  // Until it is known to be a sound object of the hub version.
+  let isUnfit = true;
   try {
     const toHub = ({ object }: Fit) => versions.convert(object, hub.apiVersion);
     const inHub =
       version === hub ? own : stageOf(hub, toHub(own.current), own.old && toHub(own.old), `as ${hub.name}, `);
     if (inHub.reasons.length > 0) return { reasons: inHub.reasons, warnings: [] };
-    isUnfit ||= inHub.current.problems.length > 0;
+    isUnfit = inHub.current.problems.length > 0;
 
     const objects = { object: request.object && inHub.current.object, oldObject: inHub.old?.object };
     const verdict = await judgeObject<Shape, Settings, State>(
@@ -52,7 +53,7 @@ export async function judgeCustom<Shape extends AnyObject, Settings, State>(
       { ...call, request: { ...request, ...objects } },
       (review) => handler(Object.assign(review, { request })),
     );
-    if (phase === "validate" && request.operation === "UPDATE") {
+    if (phase === "validate" && request.operation === "UPDATE" && !request.subResource) {
       const excused = own.excused.length > 0 ? own.excused : inHub.excused;
       verdict.warnings.push(...excused.map((text) => asWarning(`already stored, but no longer valid: ${text}`)));
     }
