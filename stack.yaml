@@ -55,3 +55,23 @@ functions:
     handler: ./functions/min-lifespan
     image: ${DOCKER_USER:-set-docker-user.invalid}/min-lifespan:latest
     readonly_root_filesystem: true
+  todo-list:
+    lang: admission-ts
+    handler: ./functions/todo-list
+    image: ${DOCKER_USER:-set-docker-user.invalid}/todo-list:latest
+    readonly_root_filesystem: true
+  cronjob-versions:
+    lang: admission-ts
+    handler: ./functions/cronjob-versions
+    image: ${DOCKER_USER:-set-docker-user.invalid}/cronjob-versions:latest
+    readonly_root_filesystem: true
+  namespace-reservation:
+    lang: admission-ts
+    handler: ./functions/namespace-reservation
+    image: ${DOCKER_USER:-set-docker-user.invalid}/namespace-reservation:latest
+    readonly_root_filesystem: true
+    secrets:
+      - namespace-reservation-kubeconfig
+    environment:
+      # For `faas-admit dev` and `check`, which mount no secret: the absolute path of a kubeconfig.
+      RESERVATIONS_KUBECONFIG: ${RESERVATIONS_KUBECONFIG:-}

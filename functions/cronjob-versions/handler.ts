@@ -1,0 +1,38 @@
+// A custom kind in two versions, which differ only in `spec.schedule`. What the schemas leave out, such as
+// `jobTemplate` and `status`, passes through.
+import { defineKind, validate } from "faas-admit";
+import * as z from "zod";
+import { fieldsOf, fieldsSchema } from "./schedule.ts";
+import { toFields, toLine } from "./spelling.ts";
+
+const line = z
+  .string()
+  .refine(fieldsOf, 'expected five fields such as "*/5 * * * *", or a shorthand such as "@hourly"');
+
+const CronJob = defineKind({
+  group: "batch.example.com",
+  kind: "CronJob",
+  versions: {
+    v1: z.object({ spec: z.object({ schedule: line }) }),
+    v2: z.object({ spec: z.object({ schedule: fieldsSchema }) }),
+  },
+  hub: "v1",
+  conversions: {
+    v2: {
+      toHub: ({ metadata, spec }) => ({ metadata, spec: { schedule: toLine(spec.schedule, metadata) } }),
+      fromHub: ({ metadata, spec }) => ({ metadata, spec: { schedule: toFields(spec.schedule, metadata) } }),
+    },
+  },
+});
+
+/** A Job's name is its CronJob's and 11 more characters, and must fit the 63 of a label. */
+const MAX_NAME_LENGTH = 52;
+
+export default [
+  CronJob,
+  validate(CronJob, { operations: ["CREATE"] }, ({ name }) => {
+    if (name.length > MAX_NAME_LENGTH) {
+      return `metadata.name: found ${name.length} characters, expected at most ${MAX_NAME_LENGTH}`;
+    }
+  }),
+];

@@ -1,0 +1,47 @@
+// Each version can spell a schedule in ways that the other cannot: `@hourly` or a double space in v1, an explicit `*`
+// in v2. Such a spelling travels in an annotation, and is used only while it still means what the schedule says.
+import { isDeepStrictEqual } from "node:util";
+import { type ObjectMeta, parseJson, stringifyJson } from "faas-admit";
+import { type Fields, fieldsOf, fieldsSchema, lineOf } from "./schedule.ts";
+
+const V1_SPELLING = "batch.example.com/v1-schedule";
+const V2_SPELLING = "batch.example.com/v2-schedule";
+
+const INVALID = "invalid schedule: not a standard 5-field schedule";
+
+/** Also updates the annotations in `metadata`. */
+export function toFields(line: string, metadata: ObjectMeta): Fields {
+  const plain = typeof line === "string" ? fieldsOf(line) : undefined;
+  if (!plain) throw new Error(`spec.schedule: ${INVALID}: ${stringifyJson(line)}`);
+  const saved = savedFields(take(metadata, V2_SPELLING));
+  if (lineOf(plain) !== line) keep(metadata, V1_SPELLING, line);
+  return saved && lineOf(saved) === lineOf(plain) ? saved : plain;
+}
+
+/** Also updates the annotations in `metadata`. */
+export function toLine(fields: Fields, metadata: ObjectMeta): string {
+  if (!fieldsSchema.safeParse(fields).success) throw new Error(`spec.schedule: ${INVALID}: ${stringifyJson(fields)}`);
+  const plain = lineOf(fields);
+  const saved = take(metadata, V1_SPELLING);
+  if (!isDeepStrictEqual(fieldsOf(plain), fields)) keep(metadata, V2_SPELLING, stringifyJson(fields));
+  return saved !== undefined && isDeepStrictEqual(fieldsOf(saved), fieldsOf(plain)) ? saved : plain;
+}
+
+function keep(metadata: ObjectMeta, key: string, value: string): void {
+  (metadata.annotations ??= {})[key] = value;
+}
+
+function take({ annotations }: ObjectMeta, key: string): string | undefined {
+  const value = annotations?.[key];
+  delete annotations?.[key];
+  return value;
+}
+
+/** Anyone can write an annotation, and a bad one must not make the object unreadable. */
+function savedFields(text: string | undefined): Fields | undefined {
+  try {
+    return text === undefined ? undefined : fieldsSchema.loose().parse(parseJson(text));
+  } catch {
+    return undefined;
+  }
+}
