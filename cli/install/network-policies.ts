@@ -3,6 +3,7 @@
 import { clusterWideName, NAME } from "../../proxy/cluster/names.ts";
 import { splitFunctionName } from "../../proxy/route/address.ts";
 import { readRouteDefaults } from "../../proxy/route/defaults.ts";
+import { serviceAt } from "../cluster/service-address.ts";
 import { LABELS, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
 
@@ -34,9 +35,9 @@ function functionPolicies({ table, variables, namespace }: Plan): object[] {
   const functions = [...new Set(table.all.map((route) => route.function))].map((name) =>
     splitFunctionName(name, functionNamespace),
   );
-  const gatewayNamespace = /^https?:\/\/[^./]+\.([a-z0-9-]+)(\.svc|[:/]|$)/.exec(variables.GATEWAY_URL ?? "")?.[1];
+  const gateway = variables.GATEWAY_URL ? serviceAt(variables.GATEWAY_URL, namespace) : undefined;
   const from = [
-    inNamespace(gatewayNamespace ?? "openfaas"),
+    inNamespace(gateway?.namespace ?? "openfaas"),
     { ...inNamespace(namespace), podSelector: { matchLabels: LABELS } },
   ];
   return [...new Set(functions.map((each) => each.namespace))].map((home) => {

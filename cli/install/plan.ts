@@ -29,7 +29,7 @@ export interface Plan {
   apiServerCidrs: string[] | undefined;
 }
 
-const DEFAULT_VARIABLES = {
+export const DEFAULT_VARIABLES = {
   DEFAULT_KINDS: "workloads",
   DEFAULT_OPERATIONS: "CREATE,UPDATE",
   NAMESPACE_SELECTOR: "faas-admit=enabled",

@@ -4,8 +4,8 @@ import { ISSUED_SECRET } from "./cert-manager.ts";
 import { LABELS, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
 
-export const ROUTES_CONFIG_MAP = `${NAME}-routes`;
-export const ROUTES_KEY = "routes.yaml";
+const ROUTES_CONFIG_MAP = `${NAME}-routes`;
+const ROUTES_KEY = "routes.yaml";
 const CLIENT_CA_CONFIG_MAP = `${NAME}-client-ca`;
 const MOUNTS = `/etc/${NAME}`;
 

@@ -1,19 +1,17 @@
 // Calls to the API server, as plain JSON. client-node's typed clients would treble the proxy's size, drop the fields
 // that they do not know, and wait for ever.
 import { Agent } from "node:https";
-import {
-  createConfiguration,
-  HttpMethod,
-  KubeConfig,
-  type RequestContext,
-  ServerConfiguration,
-} from "@kubernetes/client-node";
+import { createConfiguration, HttpMethod, type KubeConfig, ServerConfiguration } from "@kubernetes/client-node";
 import * as z from "zod";
 import { InputError, messageOf, parseInput, shorten } from "../../template/admission-ts/protocol/input-error.ts";
+import { parseJson } from "../../template/admission-ts/protocol/json.ts";
 
 const TIMEOUT_MS = 5000;
+const HEADERS = { Accept: "application/json", "Content-Type": "application/json", "User-Agent": "faas-admit" };
 
-export class ApiError extends Error {
+export class NoAnswer extends InputError {}
+
+export class ApiError extends InputError {
   readonly status: number;
 
   constructor(status: number, message: string) {
@@ -34,48 +32,32 @@ export const metadataSchema = z.object({
 const storedSchema = z.object({ metadata: metadataSchema });
 type Stored = z.output<typeof storedSchema>;
 
-/** `KUBECONFIG`, else the Pod's service account. Never the home folder's kubeconfig, which may be anyone's cluster. */
-export function loadOwnKubeConfig(kubeconfig: string | undefined): KubeConfig {
-  const config = new KubeConfig();
-  if (!kubeconfig && !process.env.KUBERNETES_SERVICE_HOST) {
-    throw new InputError("POD_NAMESPACE is set, but this is no Pod: set KUBECONFIG too, or unset POD_NAMESPACE");
-  }
-  try {
-    if (kubeconfig) config.loadFromFile(kubeconfig);
-    else config.loadFromCluster();
-  } catch (error) {
-    // The lines after the first quote the file, which holds credentials.
-    throw new InputError(`KUBECONFIG: cannot read ${kubeconfig}: ${messageOf(error).split("\n")[0]}`);
-  }
-  if (!config.getCurrentCluster()) throw new InputError(`KUBECONFIG: ${kubeconfig} has no current cluster`);
-  return config;
+export interface Answer {
+  status: number;
+  text: string;
+  /** With names in lower case. */
+  headers: Record<string, string | undefined>;
 }
 
 export class ClusterClient {
   readonly #config: KubeConfig;
+  readonly #timeoutMs: number;
   readonly #transport;
   #agent: Agent | undefined;
 
-  constructor(config: KubeConfig) {
+  constructor(config: KubeConfig, timeoutMs = TIMEOUT_MS) {
     this.#config = config;
+    this.#timeoutMs = timeoutMs;
     const baseServer = new ServerConfiguration(config.getCurrentCluster()?.server ?? "", {});
     this.#transport = createConfiguration({ baseServer });
   }
 
   async get<Schema extends z.ZodType>(path: string, schema: Schema): Promise<z.output<Schema>> {
-    const { body } = await this.#send(HttpMethod.GET, path, {});
-    return parseInput(schema, body, `GET ${path}`);
-  }
-
-  /** Gives nothing while the document still has the entity tag `etag`. */
-  async getIfChanged(path: string, accept: string, etag = "") {
-    const answer = await this.#send(HttpMethod.GET, path, { Accept: accept, "If-None-Match": etag });
-    return answer.body === undefined ? undefined : answer;
+    return bodyOf(await this.send("GET", path), schema, `GET ${path}`);
   }
 
   async create<Schema extends z.ZodType>(path: string, object: object, schema: Schema): Promise<z.output<Schema>> {
-    const { body } = await this.#send(HttpMethod.POST, path, { "Content-Type": "application/json" }, object);
-    return parseInput(schema, body, `POST ${path}`);
+    return bodyOf(await this.send("POST", path, {}, object), schema, `POST ${path}`);
   }
 
   /** A merge patch that fails with 409 if the object changed since it was `read`. Tells whether it changed anything. */
@@ -83,48 +65,58 @@ export class ClusterClient {
     const { resourceVersion } = read.metadata;
     const headers = { "Content-Type": "application/merge-patch+json" };
     const patch = { ...changes, metadata: { resourceVersion } };
-    const { body } = await this.#send(HttpMethod.PATCH, `${path}?fieldManager=faas-admit`, headers, patch);
-    return parseInput(storedSchema, body, `PATCH ${path}`).metadata.resourceVersion !== resourceVersion;
+    const answer = await this.send("PATCH", `${path}?fieldManager=faas-admit`, headers, patch);
+    return bodyOf(answer, storedSchema, `PATCH ${path}`).metadata.resourceVersion !== resourceVersion;
+  }
+
+  /** Gives the answer whatever its status, and throws a NoAnswer if there is none. */
+  async send(method: keyof typeof HttpMethod, path: string, headers = {}, body?: object): Promise<Answer> {
+    const signal = AbortSignal.timeout(this.#timeoutMs);
+    try {
+      const request = this.#transport.baseServer.makeRequestContext(path, HttpMethod[method]);
+      for (const [name, value] of Object.entries({ ...HEADERS, ...headers })) request.setHeaderParam(name, value);
+      if (body) request.setBody(JSON.stringify(body));
+      request.setSignal(signal);
+      await this.#config.applySecurityAuthentication(request);
+
+      // client-node makes an agent, and so a TLS handshake, for each call. The first is kept until it fails.
+      const fresh = request.getAgent();
+      if (fresh instanceof Agent) request.setAgent((this.#agent ??= Object.assign(fresh, { keepAlive: true })));
+
+      const response = await this.#transport.httpApi.send(request).toPromise();
+      if (response.httpStatusCode === 401) this.#agent = undefined;
+      return { status: response.httpStatusCode, text: await response.body.text(), headers: response.headers };
+    } catch (error) {
+      this.#agent = undefined;
+      const cause = signal.aborted ? `no answer in ${this.#timeoutMs / 1000} s` : messageOf(error);
+      throw new NoAnswer(`cannot reach the API server: ${cause}`);
+    }
   }
 
   close(): void {
     this.#agent?.destroy();
   }
-
-  async #send(method: HttpMethod, path: string, headers: Record<string, string>, body?: object) {
-    const request = this.#transport.baseServer.makeRequestContext(path, method);
-    const allHeaders = { Accept: "application/json", "User-Agent": "faas-admit", ...headers };
-    for (const [name, value] of Object.entries(allHeaders)) request.setHeaderParam(name, value);
-    if (body) request.setBody(JSON.stringify(body));
-    request.setSignal(AbortSignal.timeout(TIMEOUT_MS));
-    await this.#config.applySecurityAuthentication(request);
-
-    // client-node makes an agent, and so a TLS handshake, for each call. The first is kept until it fails.
-    const fresh = request.getAgent();
-    if (fresh instanceof Agent) request.setAgent((this.#agent ??= Object.assign(fresh, { keepAlive: true })));
-
-    const { status, text, etag } = await this.#exchange(request).catch((error: unknown) => {
-      this.#agent = undefined;
-      const cause = request.getSignal()?.aborted ? `no answer in ${TIMEOUT_MS / 1000} s` : messageOf(error);
-      throw new Error(`cannot reach the API server: ${cause}`);
-    });
-    if (status === 401) this.#agent = undefined;
-    if (status === 304) return { body: undefined, etag };
-    if (status >= 300) throw new ApiError(status, `${method} ${path}: ${status} ${reasonIn(text)}`);
-    const parsed: unknown = JSON.parse(text);
-    return { body: parsed, etag };
-  }
-
-  async #exchange(request: RequestContext) {
-    const response = await this.#transport.httpApi.send(request).toPromise();
-    return { status: response.httpStatusCode, text: await response.body.text(), etag: response.headers.etag };
-  }
 }
 
-function reasonIn(text: string): string {
+/** Throws an ApiError that starts with `call`, unless the call succeeded. */
+export function bodyOf<Schema extends z.ZodType>(answer: Answer, schema: Schema, call: string): z.output<Schema> {
+  const { status, text } = answer;
+  if (status >= 300)
+    throw new ApiError(status, `${call}: ${status} ${statusIn(answer)?.message ?? shorten(text.trim(), 200)}`);
+  return parseInput(schema, parseJson(text), call);
+}
+
+const statusSchema = z.object({
+  kind: z.literal("Status"),
+  message: z.string(),
+  metadata: z.object({ continue: z.string().optional() }).optional(),
+});
+
+/** The API server's own account of a failure, if the answer is one. */
+export function statusIn({ text }: Answer): z.output<typeof statusSchema> | undefined {
   try {
-    return z.object({ message: z.string() }).parse(JSON.parse(text)).message;
+    return statusSchema.parse(JSON.parse(text));
   } catch {
-    return shorten(text.trim(), 200);
+    return undefined;
   }
 }

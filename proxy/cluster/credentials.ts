@@ -91,7 +91,7 @@ function signingAuthority(credentials: Credentials): KeyPair | undefined {
   return certificate && isOurs ? { cert: certificate.toString(), key } : undefined;
 }
 
-function hasKey(certificate: X509Certificate, key: string): boolean {
+export function hasKey(certificate: X509Certificate, key: string): boolean {
   try {
     return certificate.checkPrivateKey(createPrivateKey(key));
   } catch {

@@ -19,7 +19,7 @@ export interface Demand {
 const NEVER_SENT = new Set(["admissionregistration.k8s.io", AGGREGATED_GROUP]);
 
 /** `*` leaves these out: with them blocked, a proxy that is down could not come back. A route may still name them. */
-const VITAL = new Set([
+export const VITAL = new Set([
   // Nodes must join, and stay alive, for any Pod to run.
   "nodes",
   "leases.coordination.k8s.io",

@@ -1,8 +1,7 @@
 import * as z from "zod";
 import type { Operation } from "../../template/admission-ts/protocol/admission.ts";
-import { parseInput } from "../../template/admission-ts/protocol/input-error.ts";
-import type { ClusterClient } from "./client.ts";
-import type { Catalog, Resource } from "./resources.ts";
+import { bodyOf, type ClusterClient } from "./client.ts";
+import type { Catalog, ServedResource } from "./resources.ts";
 
 const ACCEPT = ["v2", "v2beta1"]
   .map((version) => `application/json;g=apidiscovery.k8s.io;v=${version};as=APIGroupDiscoveryList`)
@@ -12,6 +11,7 @@ const verbs = z.array(z.string()).nullish();
 const resourceSchema = z.object({
   resource: z.string(),
   responseKind: z.object({ kind: z.string() }).nullish(),
+  scope: z.string().optional(),
   verbs,
   subresources: z.array(z.object({ subresource: z.string(), verbs })).default([]),
 });
@@ -27,7 +27,10 @@ const groupSchema = z.object({
     )
     .default([]),
 });
-const documentSchema = z.object({ kind: z.literal("APIGroupDiscoveryList"), items: z.array(groupSchema) });
+const documentSchema = z.object({
+  kind: z.literal("APIGroupDiscoveryList", "expected aggregated discovery, as in Kubernetes 1.28 and later"),
+  items: z.array(groupSchema),
+});
 type Group = z.output<typeof groupSchema>;
 
 /** Discovery gives these the verbs of their HTTP methods, but admission sees a CONNECT. */
@@ -45,7 +48,7 @@ export class Discovery {
   readonly #client: ClusterClient;
   readonly #documents = new Map<string, { etag: string | undefined; groups: Group[] }>();
   /** Nothing is forgotten: an API server that has just started may leave out kinds that exist. */
-  readonly #resources = new Map<string, Resource>();
+  readonly #resources = new Map<string, ServedResource>();
   #catalog: Catalog = { resources: [], isUnsure: () => true };
 
   constructor(client: ClusterClient) {
@@ -75,21 +78,23 @@ export class Discovery {
   }
 
   async #fetch(path: string) {
-    const answer = await this.#client.getIfChanged(path, ACCEPT, this.#documents.get(path)?.etag);
-    if (!answer) return undefined;
-    const { items } = parseInput(documentSchema, answer.body, `GET ${path} (Kubernetes 1.28 or later is needed)`);
-    return { path, etag: answer.etag, groups: items };
+    const headers = { Accept: ACCEPT, "If-None-Match": this.#documents.get(path)?.etag ?? "" };
+    const answer = await this.#client.send("GET", path, headers);
+    if (answer.status === 304) return undefined;
+    return { path, etag: answer.headers.etag, groups: bodyOf(answer, documentSchema, `GET ${path}`).items };
   }
 }
 
-function resourcesOf({ metadata, versions }: Group): Resource[] {
-  return versions.flatMap(({ resources }) =>
-    resources.flatMap(({ resource, responseKind, verbs, subresources }) => {
-      const parent = { group: metadata.name, kind: responseKind?.kind ?? "", resource };
+function resourcesOf({ metadata, versions }: Group): ServedResource[] {
+  return versions.flatMap(({ version, resources }) =>
+    resources.flatMap(({ resource, responseKind, scope, verbs, subresources }) => {
+      const parent = { group: metadata.name, version, kind: responseKind?.kind ?? "", resource };
       return [{ subresource: "", verbs }, ...subresources].map(({ subresource, verbs }) => ({
         ...parent,
         subresource,
         operations: operationsOf(subresource, verbs ?? []),
+        namespaced: scope === "Namespaced",
+        isListable: verbs?.includes("list") ?? false,
       }));
     }),
   );

@@ -22,7 +22,7 @@ import { demandsToKeep, storedWebhookSchema, webhooksFor } from "./webhooks.ts";
 export const REGISTRATION_CHORES = ["discovery", "api-service", "conversion", ...PHASES] as const;
 type Chore = (typeof REGISTRATION_CHORES)[number];
 
-export const configurationSchema = z.object({
+const configurationSchema = z.object({
   metadata: metadataSchema,
   webhooks: z.array(storedWebhookSchema).default([]),
 });

@@ -11,8 +11,15 @@ export interface Resource {
   operations: Operation[];
 }
 
+export interface ServedResource extends Resource {
+  /** The one that the cluster prefers. */
+  version: string;
+  namespaced: boolean;
+  isListable: boolean;
+}
+
 export interface Catalog {
-  resources: Resource[];
+  resources: ServedResource[];
   /** Whether the group may have resources that are not listed, because its server did not answer. */
   isUnsure(group: string): boolean;
 }

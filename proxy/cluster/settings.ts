@@ -5,6 +5,8 @@ import { namespaceSchema } from "../route/address.ts";
 import { readRouteDefaults } from "../route/defaults.ts";
 import { type Requirement, selectorTextSchema } from "./selector.ts";
 
+export const exemptNamespacesSchema = commaSeparated(namespaceSchema).default(["kube-system", "openfaas"]);
+
 export interface ClusterSettings {
   namespace: string;
   namespaceSelector: Requirement[];
@@ -22,7 +24,7 @@ export function readClusterSettings(environment: Environment): ClusterSettings |
     {
       POD_NAMESPACE: namespaceSchema.optional(),
       NAMESPACE_SELECTOR: selectorTextSchema.default([]),
-      EXEMPT_NAMESPACES: commaSeparated(namespaceSchema).default(["kube-system", "openfaas"]),
+      EXEMPT_NAMESPACES: exemptNamespacesSchema,
       AGGREGATED: z.enum(["true", "false"]).default("false"),
     },
     environment,

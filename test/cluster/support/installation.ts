@@ -6,8 +6,8 @@ import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { clusterWideName, SECRET_NAME, webhookConfigurationPath } from "../../../proxy/cluster/names.ts";
 import { COMMAND, makeFolder, ROOT } from "../../support/paths.ts";
-import { freePort, run, start, until } from "../../support/processes.ts";
-import { jsonLines, type Variables } from "../../support/proxy.ts";
+import { freePort, logsOf, run, start, until } from "../../support/processes.ts";
+import type { Variables } from "../../support/proxy.ts";
 import type { Cluster } from "./cluster.ts";
 
 export interface InstallOptions {
@@ -94,7 +94,7 @@ export async function install(cluster: Cluster, { gatewayUrl, flags = [], replic
       get,
       /** Whether the Service sends it connections. */
       isEndpoint: false,
-      logs: () => jsonLines(started.stdout()),
+      logs: () => logsOf(started),
       async whenReady() {
         await until("a replica to be ready", async () => started.child.exitCode !== null || (await get("/readyz")).ok);
         if (started.child.exitCode !== null) throw new Error(`the proxy did not start: ${started.stderr()}`);
