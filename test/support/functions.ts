@@ -1,5 +1,5 @@
 // Real function processes: bundled as the image is, and called over HTTP as the proxy calls them.
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { bundleOptions } from "../../template/admission-ts/bundle.ts";
@@ -42,15 +42,22 @@ export interface RunningFunction extends Started {
   call(request: object, options?: CallOptions): Promise<Answer>;
 }
 
+/** Gives the path of the bundle, which is in `folder`. */
+export async function bundleFunction(source: FunctionSource, folder: string): Promise<string> {
+  mkdirSync(folder, { recursive: true });
+  const outfile = join(folder, "function.mjs");
+  let handlerFolder = folder;
+  if (typeof source === "string") handlerFolder = join(ROOT, "functions", source);
+  else if ("folder" in source) handlerFolder = source.folder;
+  else writeFileSync(join(folder, "handler.ts"), source.code);
+  await build(bundleOptions({ templateFolder: TEMPLATE, handlerFolder, outfile }));
+  return outfile;
+}
+
 /** Bundles a function and starts it, without waiting: for a start that should fail. */
 export async function spawnFunction(source: FunctionSource, env: Environment = {}): Promise<Started> {
   const folder = makeFolder();
-  const outfile = join(folder.path, "function.mjs");
-  let handlerFolder = folder.path;
-  if (typeof source === "string") handlerFolder = join(ROOT, "functions", source);
-  else if ("folder" in source) handlerFolder = source.folder;
-  else writeFileSync(join(folder.path, "handler.ts"), source.code);
-  await build(bundleOptions({ templateFolder: TEMPLATE, handlerFolder, outfile }));
+  const outfile = await bundleFunction(source, folder.path);
   const started = start(process.execPath, [outfile], { env: { PORT: "0", BIND_ADDRESS: "127.0.0.1", ...env } });
   return { ...started, exited: started.exited.finally(folder.remove) };
 }

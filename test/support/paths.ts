@@ -1,5 +1,5 @@
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -7,6 +7,9 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 /** The built command. `npm test` builds it; before a bare `vitest`, run `npm run build`. */
 export const COMMAND = join(ROOT, "dist/faas-admit.js");
+
+/** Holds the programs that tests and benchmarks build or install. */
+export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "faas-admit");
 
 export const CORPUS = join(ROOT, "../shared/corpus");
 
