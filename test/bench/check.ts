@@ -1,15 +1,15 @@
 // How long `faas-admit check --function requiredlabel` takes, from the start of its process to the end.
 // Run it with: npm run bench:check
 import { writeFileSync } from "node:fs";
-import { cpus, loadavg } from "node:os";
 import { join } from "node:path";
 import { printYaml } from "../../cli/files/print-yaml.ts";
 import { COMMAND, makeFolder } from "../support/paths.ts";
 import { run } from "../support/processes.ts";
+import { interleave, median } from "./support/statistics.ts";
+import { markdownTable, reportTargets, type Target } from "./support/targets.ts";
+import { describeMachine } from "./support/workbench.ts";
 
 const ROUNDS = 5;
-const MAX_SECONDS_FOR_ONE = 1;
-const MAX_GROWTH = 12;
 
 /** Every second Pod lacks its labels. */
 function podAt(index: number) {
@@ -25,12 +25,12 @@ function podAt(index: number) {
 }
 
 const folder = makeFolder();
+process.on("exit", folder.remove);
 
 interface Row {
   args: string[];
   /** How the output must end. */
   ending: string;
-  seconds: number[];
 }
 
 function checkOf(count: number, form: "documents" | "List"): Row {
@@ -39,11 +39,11 @@ function checkOf(count: number, form: "documents" | "List"): Row {
   const file = join(folder.path, `${count}-${form}.yaml`);
   writeFileSync(file, values.map(printYaml).join("---\n"));
   const ending = `: ${Math.floor(count / 2)} allowed, ${Math.ceil(count / 2)} denied\n`;
-  return { args: [COMMAND, "check", "--function", "requiredlabel", file], ending, seconds: [] };
+  return { args: [COMMAND, "check", "--function", "requiredlabel", file], ending };
 }
 
 const rows: Record<string, Row> = {
-  "Node.js, doing nothing": { args: ["--eval", ""], ending: "", seconds: [] },
+  "Node.js, doing nothing": { args: ["--eval", ""], ending: "" },
   "1 Pod": checkOf(1, "documents"),
   "1,000 as documents": checkOf(1000, "documents"),
   "10,000 as documents": checkOf(10_000, "documents"),
@@ -51,34 +51,30 @@ const rows: Record<string, Row> = {
   "10,000 as a List": checkOf(10_000, "List"),
 };
 
-// The rows take turns, so that a busy moment does not fall on one of them.
-try {
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, { args, ending, seconds }] of Object.entries(rows)) {
-      const start = performance.now();
-      const { stdout, stderr } = await run(process.execPath, args, { cwd: folder.path });
-      seconds.push((performance.now() - start) / 1000);
-      if (!stdout.endsWith(ending)) throw new Error(`${name} gave wrong verdicts: ${stdout.slice(-200)}${stderr}`);
-    }
-  }
-} finally {
-  folder.remove();
-}
+console.log(`${describeMachine()}\n`);
+const samples = await interleave(Object.values(rows), ROUNDS, async ({ args, ending }) => {
+  const start = performance.now();
+  const { stdout, stderr } = await run(process.execPath, args, { cwd: folder.path });
+  if (!stdout.endsWith(ending)) throw new Error(`wrong verdicts from ${args.at(-1)}: ${stdout.slice(-200)}${stderr}`);
+  return (performance.now() - start) / 1000;
+});
+const seconds = new Map(Object.keys(rows).map((name, index) => [name, median(samples[index] ?? [])]));
+const secondsOf = (name: string) => seconds.get(name) ?? Number.NaN;
 
-const median = (name: string) => rows[name]?.seconds.toSorted((a, b) => a - b)[Math.floor(ROUNDS / 2)] ?? Number.NaN;
-
-console.log(`Node.js ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, load ${loadavg()[0]?.toFixed(1)}`);
-for (const [name, { seconds }] of Object.entries(rows)) {
-  const sorted = seconds.toSorted((a, b) => a - b).map((value) => value.toFixed(2));
-  console.log(`${name.padEnd(24)} median ${sorted[Math.floor(ROUNDS / 2)]} s (${sorted[0]} to ${sorted.at(-1)})`);
-}
-
-const targets = [
-  ["seconds for 1 Pod", median("1 Pod"), MAX_SECONDS_FOR_ONE],
-  ["10,000 against 1,000, as documents", median("10,000 as documents") / median("1,000 as documents"), MAX_GROWTH],
-  ["10,000 against 1,000, as a List", median("10,000 as a List") / median("1,000 as a List"), MAX_GROWTH],
-] as const;
-for (const [what, found, limit] of targets) {
-  console.log(`${found <= limit ? "met" : "MISSED"}: ${what}: ${found.toFixed(2)}, at most ${limit}`);
-  if (!(found <= limit)) process.exitCode = 1;
-}
+console.log(
+  markdownTable(
+    ["input", `seconds, median of ${ROUNDS}`],
+    [...seconds].map(([name, value]) => [name, value.toFixed(2)]),
+  ),
+);
+const growthAs = (form: string): Target => ({
+  what: `10,000 against 1,000, as ${form}`,
+  found: secondsOf(`10,000 as ${form}`) / secondsOf(`1,000 as ${form}`),
+  unit: "×",
+  limit: 12,
+});
+reportTargets([
+  { what: "1 Pod", found: secondsOf("1 Pod"), unit: " s", limit: 1 },
+  growthAs("documents"),
+  growthAs("a List"),
+]);

@@ -11,7 +11,7 @@ export async function interleave<Item, Sample>(
   rounds: number,
   measure: (item: Item) => Promise<Sample>,
 ): Promise<Sample[][]> {
-  const entries = items.map((item) => ({ item, samples: new Array<Sample>() }));
+  const entries = items.map((item) => ({ item, samples: [] as Sample[] }));
   for (let round = 0; round < rounds; round++) {
     const first = round % items.length;
     for (const { item, samples } of [...entries.slice(first), ...entries.slice(0, first)]) {
