@@ -66,6 +66,7 @@ async function serve(request: IncomingMessage, response: ServerResponse, options
   try {
     const { gate, reviews } = options;
     const phase = gate && path !== "/convert" ? await gate(request, path) : phaseOf(request, path, options);
+    if (phase instanceof Refusal) logTurnedAway(phase, request, options.log);
     send(response, typeof phase === "string" ? await reviews.replyTo(phase, request, caller) : phase, options);
   } catch (error) {
     options.log.error({ err: error }, "internal error");
@@ -84,6 +85,11 @@ function phaseOf(request: IncomingMessage, path: string, options: WebhookOptions
     return new Refusal(403, "the caller showed no client certificate from the CA in CLIENT_CA_FILE");
   }
   return phase;
+}
+
+/** An unknown caller may be the API server with a wrong certificate. Probes of other paths are only noise. */
+function logTurnedAway({ code, message }: Refusal, { socket }: IncomingMessage, log: Logger): void {
+  log[code === 404 || code === 405 ? "debug" : "warn"]({ code, message, from: socket.remoteAddress }, "refused");
 }
 
 function send(response: ServerResponse, reply: Reply, { health }: WebhookOptions): void {

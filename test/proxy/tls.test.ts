@@ -65,6 +65,7 @@ test("CLIENT_CA_FILE closes admission, and not conversion or probes, to other ca
   expect(await twice(await issueClientCertificate(trusted, "api-server"))).toEqual([200, 200]);
   expect(await twice(await issueClientCertificate(foreign, "api-server"))).toEqual([403, 403]);
   expect(await twice({})).toEqual([403, 403]);
+  await until("a line for each refusal", () => proxy.logs().filter(({ code }) => code === 403).length === 4);
   expect(await statusOf(new Agent({ ca: proxy.ca }), "/convert")).toBe(400);
   expect(await statusOf(new Agent({ ca: proxy.ca }), "/readyz")).toBe(200);
 });
