@@ -8,6 +8,7 @@ import {
   valueAt,
 } from "../../template/admission-ts/protocol/json.ts";
 import { membersOf } from "../../template/admission-ts/protocol/json-outline.ts";
+import type { LabelSets } from "../route/label-selector.ts";
 import type { Target } from "../route/route.ts";
 
 /**
@@ -25,9 +26,7 @@ export interface Admission {
   user: string;
   groups: string[];
   dryRun: boolean;
-  /** Undefined for an object that is absent or has no metadata. */
-  labels: Json | undefined;
-  oldLabels: Json | undefined;
+  labelSets: LabelSets;
 }
 
 /** From the text of a bare AdmissionRequest. Throws an InputError if it is none. */
@@ -54,8 +53,7 @@ export function admissionOf(request: AdmissionRequest, bytes: Buffer): Admission
     user: request.userInfo.username,
     groups: request.userInfo.groups,
     dryRun: request.dryRun === true,
-    labels: labelsOf(object),
-    oldLabels: labelsOf(oldObject),
+    labelSets: [labelsOf(oldObject), labelsOf(object)],
   };
 }
 
@@ -71,7 +69,7 @@ export function objectOf({ bytes }: Admission): Json {
 
 export function withObject(admission: Admission, object: JsonObject): Admission {
   const members = membersOf(admission.bytes).set("object", Buffer.from(stringifyJson(object)));
-  return { ...admission, bytes: joinMembers(members), labels: labelsOf(object) };
+  return { ...admission, bytes: joinMembers(members), labelSets: [admission.labelSets[0], labelsOf(object)] };
 }
 
 export function joinMembers(members: Map<string, Buffer>): Buffer {

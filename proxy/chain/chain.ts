@@ -98,10 +98,7 @@ export class Chain {
 
 /** Whether the verdict waits for this route. One that is exempted or in shadow is noted in `run` instead. */
 function takesPart(route: Route, admission: Admission, { verdict, shadows }: Run): boolean {
-  if (route.objectSelector) {
-    const labelSets = [admission.labels, admission.oldLabels].filter((labels) => labels !== undefined);
-    if (!selects(route.objectSelector, labelSets)) return false;
-  }
+  if (route.objectSelector && !selects(route.objectSelector, admission.labelSets)) return false;
   const exemption = exemptionFor(route.exemptions, admission);
   if (route.mode === "shadow") {
     if (!exemption) shadows.push({ route, admission });

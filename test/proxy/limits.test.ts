@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { allow } from "../support/mock-gateway.ts";
 import { until } from "../support/processes.ts";
 import type { TestProxy } from "../support/proxy.ts";
-import { objectOf, requestFor, reviewOf } from "../support/reviews.ts";
+import { type Fields, objectOf, requestFor, reviewOf } from "../support/reviews.ts";
 import { gate, plain, startRig } from "../support/rig.ts";
 
 const MIB = 1024 * 1024;
@@ -52,6 +52,25 @@ test("a review nested 1,000 deep is judged, and one level more is refused", asyn
     );
   expect((await proxy.post("/validate", nested(1000))).status).toBe(200);
   expect((await proxy.post("/validate", nested(1001))).body.message).toContain("the limit of 1000 levels");
+});
+
+test("millions of empty maps are refused, and so are millions of groups that are no text", async () => {
+  const { proxy } = await startRig({ validate: plain("a") });
+  const bodyWith = (fields: Fields) => JSON.stringify(reviewOf(requestFor(undefined, fields)));
+  const maps = await proxy.post("/validate", bodyWith({ object: { items: Array(5_000_000).fill({}) } }));
+  expect([maps.status, maps.body.message]).toEqual([
+    400,
+    expect.stringContaining("more maps and lists than the limit"),
+  ]);
+  const groups = await proxy.post("/validate", bodyWith({ userInfo: { groups: Array(5_000_000).fill(0) } }));
+  expect(groups.body.message).toMatch(/request.userInfo.groups: found a list, expected a list of strings$/);
+});
+
+test("a denial with a flood of warnings stands, with the first 1,000 of them", async () => {
+  const flood = () => ({ allowed: false, warnings: Array.from({ length: 100_000 }, (_, index) => `w${index}`) });
+  const { proxy } = await startRig({ validate: plain("a") }, { a: flood });
+  const { allowed, warnings } = await proxy.validate();
+  expect([allowed, warnings.length, warnings.at(-1)]).toEqual([false, 1000, "a: w999"]);
 });
 
 test("a slow sender is refused, and its bytes are given back", async () => {

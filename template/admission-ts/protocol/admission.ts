@@ -8,6 +8,21 @@ export type Operation = (typeof OPERATIONS)[number];
 /** Checks the outermost level only, and copies nothing: an object may be megabytes. */
 export const jsonObjectSchema = z.custom<JsonObject>(isJsonObject, "expected a map");
 
+// zod would describe every wrong item of a collection, and millions of them would fill the memory.
+const isText = (value: unknown) => typeof value === "string";
+const isTextList = (value: unknown) => Array.isArray(value) && value.every(isText);
+const textList = z.custom<string[]>(isTextList, "expected a list of strings");
+const mapOf = <Value>(isValue: (value: unknown) => boolean, values: string) =>
+  z.custom<Record<string, Value>>(
+    (map) => isJsonObject(map) && Object.values(map).every(isValue),
+    `expected a map of ${values}`,
+  );
+
+/** Far more than the API server shows. To refuse the rest would turn a long denial into a failure. */
+const MAX_REMARKS = 1000;
+const firstOf = <Item extends z.ZodType>(item: Item) =>
+  z.preprocess((list) => (Array.isArray(list) ? list.slice(0, MAX_REMARKS) : list), z.array(item));
+
 const group = z.string().default("");
 const version = z.string().default("");
 
@@ -23,8 +38,8 @@ export const admissionRequestSchema = z.looseObject({
     .object({
       username: z.string().default(""),
       uid: z.string().optional(),
-      groups: z.array(z.string()).default([]),
-      extra: z.record(z.string(), z.array(z.string())).optional(),
+      groups: textList.default([]),
+      extra: mapOf<string[]>(isTextList, "lists of strings").optional(),
     })
     .prefault({}),
   object: jsonObjectSchema.nullish(),
@@ -50,7 +65,7 @@ export const admissionResponseSchema = z.object({
           name: text,
           group: text,
           kind: text,
-          causes: z.array(z.object({ reason: text, message: text, field: text })).nullish(),
+          causes: firstOf(z.object({ reason: text, message: text, field: text })).nullish(),
         })
         .nullish(),
     })
@@ -58,7 +73,7 @@ export const admissionResponseSchema = z.object({
   /** A JSON Patch, in base64. */
   patch: text,
   patchType: z.literal("JSONPatch").nullish(),
-  warnings: z.array(z.string()).nullish(),
-  auditAnnotations: z.record(z.string(), z.string()).nullish(),
+  warnings: firstOf(z.string()).nullish(),
+  auditAnnotations: mapOf<string>(isText, "strings").nullish(),
 });
 export type AdmissionResponse = z.output<typeof admissionResponseSchema>;

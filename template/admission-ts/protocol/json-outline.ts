@@ -1,13 +1,13 @@
 import { InputError } from "./input-error.ts";
 import type { Json } from "./json.ts";
-import { MAX_DEPTH, MAX_INTEGER_DIGITS } from "./limits.ts";
+import { MAX_DEPTH, MAX_INTEGER_DIGITS, MAX_MAPS_AND_LISTS, MAX_OUTERMOST_ITEMS, MAX_REVIEW_BYTES } from "./limits.ts";
 
 /** What one pass over JSON text finds without building a value. It does not prove the text valid. */
 export interface Outline {
   /** Offsets of the outermost brackets, and of each comma and colon directly between them. */
   cuts: number[];
-  /** Where integers stand that may be too long for a double. */
-  longIntegers: [start: number, end: number][];
+  /** Where integers start that may be too long for a double. */
+  longIntegers: number[];
 }
 
 const QUOTE = 0x22;
@@ -28,6 +28,8 @@ const LONG_INTEGER_DIGITS = 16;
 export function outlineOf(bytes: Buffer): Outline {
   const outline: Outline = { cuts: [], longIntegers: [] };
   const length = bytes.length;
+  const maxOpened = MAX_MAPS_AND_LISTS * Math.ceil(length / MAX_REVIEW_BYTES);
+  let opened = 0;
   let depth = 0;
   for (let at = 0; at < length; at++) {
     const byte = bytes[at] ?? 0;
@@ -38,12 +40,13 @@ export function outlineOf(bytes: Buffer): Outline {
         if (inner === BACKSLASH) at++;
       }
     } else if (byte === COMMA || byte === COLON) {
-      if (depth === 1) outline.cuts.push(at);
+      if (depth === 1) cut(outline, at);
     } else if (byte === OPEN_MAP || byte === OPEN_LIST) {
-      if (++depth === 1) outline.cuts.push(at);
+      if (++depth === 1) cut(outline, at);
+      if (++opened > maxOpened) throw new InputError(`holds more maps and lists than the limit of ${maxOpened}`);
       if (depth > MAX_DEPTH) throw new InputError(`nested deeper than the limit of ${MAX_DEPTH} levels at byte ${at}`);
     } else if (byte === CLOSE_MAP || byte === CLOSE_LIST) {
-      if (depth-- === 1) outline.cuts.push(at);
+      if (depth-- === 1) cut(outline, at);
     } else if (byte === MINUS || (byte >= ZERO && byte <= NINE)) {
       at = passNumber(bytes, at, outline) - 1;
     }
@@ -51,14 +54,25 @@ export function outlineOf(bytes: Buffer): Outline {
   return outline;
 }
 
-function passNumber(bytes: Buffer, start: number, outline: Outline): number {
+function cut({ cuts }: Outline, at: number): void {
+  if (cuts.push(at) > MAX_OUTERMOST_ITEMS + 1) {
+    throw new InputError(`holds more items at one level than the limit of ${MAX_OUTERMOST_ITEMS}`);
+  }
+}
+
+export function endOfNumber(bytes: Buffer, start: number): number {
   let end = start + 1;
   while (isInNumber(bytes[end] ?? 0)) end++;
+  return end;
+}
+
+function passNumber(bytes: Buffer, start: number, outline: Outline): number {
+  const end = endOfNumber(bytes, start);
   if (end - start >= LONG_INTEGER_DIGITS && /^-?\d+$/.test(bytes.toString("latin1", start, end))) {
     if (end - start > MAX_INTEGER_DIGITS) {
       throw new InputError(`the integer at byte ${start} is longer than the limit of ${MAX_INTEGER_DIGITS} digits`);
     }
-    outline.longIntegers.push([start, end]);
+    outline.longIntegers.push(start);
   }
   return end;
 }

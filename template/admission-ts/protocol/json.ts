@@ -1,5 +1,5 @@
 // JSON that keeps Kubernetes' int64 values: an integer beyond 2^53 is a bigint, and is written back digit for digit.
-import { type Outline, outlineOf, parseText } from "./json-outline.ts";
+import { endOfNumber, outlineOf, parseText } from "./json-outline.ts";
 
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json };
@@ -21,19 +21,20 @@ export function setKey(object: JsonObject, key: string, value: Json): void {
 }
 
 /** Throws an InputError for text that is not JSON, or is past a limit. */
-export function parseJson(text: Buffer | string, outline?: Outline): Json {
+export function parseJson(text: Buffer | string): Json {
   const bytes = typeof text === "string" ? Buffer.from(text) : text;
-  const { longIntegers } = outline ?? outlineOf(bytes);
+  const { longIntegers } = outlineOf(bytes);
   const value = parseText(bytes.toString());
   return longIntegers.length === 0 ? value : parseWithIntegers(bytes, longIntegers);
 }
 
 // Node 20's JSON has no access to a number's source text, so long integers travel through it as marked strings.
-function parseWithIntegers(bytes: Buffer, integers: Outline["longIntegers"]): Json {
+function parseWithIntegers(bytes: Buffer, starts: number[]): Json {
   const mark = crypto.randomUUID();
   let text = "";
   let copied = 0;
-  for (const [start, end] of integers) {
+  for (const start of starts) {
+    const end = endOfNumber(bytes, start);
     text += `${bytes.toString("utf8", copied, start)}"${mark}${bytes.toString("latin1", start, end)}"`;
     copied = end;
   }

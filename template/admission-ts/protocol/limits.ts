@@ -9,5 +9,14 @@ export const MAX_CONVERSION_BYTES = 128 * MIB;
 /** Keeps every recursive walk of a document far from the end of the stack. */
 export const MAX_DEPTH = 1000;
 
+/**
+ * For each 16 MiB of text. A parsed `{}` takes twenty times the memory of its text, and the API server's own limits on
+ * a new and a stored object leave room for 1.6 million.
+ */
+export const MAX_MAPS_AND_LISTS = 2_000_000;
+
+/** Of the outermost list, such as a conversion's objects or a patch. A map's member counts as two. */
+export const MAX_OUTERMOST_ITEMS = 500_000;
+
 /** Turning digits into a bigint takes more than linear time. */
 export const MAX_INTEGER_DIGITS = 1000;

@@ -83,6 +83,14 @@ test("the limits on depth and digits hold exactly", () => {
   expect(() => parseJson("9".repeat(1001))).toThrow("longer than the limit of 1000 digits");
 });
 
+test("the limits on maps, lists and outermost items hold exactly", () => {
+  const listOf = (count: number, item: string) => `[${Array(count).fill(item)}]`;
+  expect(parseJson(`[${listOf(1_999_998, "{}")}]`)).toHaveLength(1);
+  expect(() => parseJson(`[${listOf(1_999_999, "{}")}]`)).toThrow("more maps and lists than the limit of 2000000");
+  expect(parseJson(listOf(500_000, "0"))).toHaveLength(500_000);
+  expect(() => parseJson(listOf(500_001, "0"))).toThrow("more items at one level than the limit of 500000");
+});
+
 test.each(['{"password": hunter2}', '{"password": "hunter2",}', "hunter2"])(
   "the error for %s quotes none of it",
   (text) => {
