@@ -7,6 +7,7 @@ const validatePods = scripted("validatePods(options, run)");
 const narrowed = scripted(
   'validatePods({ ...options, kinds: ["Pod"], reads: { labels: (key) => key === "team" } }, run)',
 );
+const templatesOnly = scripted(`validatePods({ ...options, kinds: ${JSON.stringify(TEMPLATE_KINDS)} }, run)`);
 
 // Each denies whatever it is asked about, after reading one part of the pod.
 const POLICIES = {
@@ -117,6 +118,10 @@ describe.each(TEMPLATE_KINDS)("a %s", (kind) => {
   test("gets warnings in place of a denial when a controller owns it", async () => {
     const answer = await validatePods(requestFor(workload(kind, pod(), OWNED)), '() => ["one", "two\\nlines"]');
     expect(answer).toMatchObject({ allowed: true, warnings: ["one", "two lines"] });
+  });
+
+  test("is denied, whoever owns it, by a policy that will not see its Pods", async () => {
+    expect((await templatesOnly(requestFor(workload(kind, pod(), OWNED)), POLICIES.containers)).allowed).toBe(false);
   });
 
   test("is denied when its owner is no controller", async () => {

@@ -26,7 +26,7 @@ import { changesPod, isOwned, podIn, type Workload, type WorkloadKind, workloadO
 
 export interface PodOptions<Settings = unknown, State = unknown> extends PolicyOptions<Settings, State> {
   operations?: readonly ("CREATE" | "UPDATE" | "DELETE")[];
-  /** By default, Pods and every kind with a pod template. */
+  /** By default, Pods and every kind with a pod template. Without "Pod", an owned workload is denied like any other. */
   kinds?: readonly WorkloadKind[];
   /**
    * A Pod's UPDATE is judged only if the handler reads a field that changed. This narrows that to some keys.
@@ -84,7 +84,7 @@ function podPolicy<Settings, State>(phase: AdmissionPhase, given: PodArguments<S
     ...options,
     phase,
     appliesTo: (request) => kinds.includes(request.kind.kind) && changesPod(request),
-    judge: (call) => judgePod(phase, call, handler, options.reads ?? {}),
+    judge: (call) => judgePod(phase, call, handler, options),
   });
 }
 
@@ -92,7 +92,7 @@ async function judgePod<Settings, State>(
   phase: AdmissionPhase,
   call: Call<Settings, State>,
   handler: PodHandler<Settings, State>,
-  reads: Reads<Settings>,
+  { reads = {}, kinds = WORKLOAD_KINDS }: PodOptions<Settings, State>,
 ): Promise<Verdict> {
   const { request } = call;
   const workload = workloadOf(request);
@@ -116,8 +116,8 @@ async function judgePod<Settings, State>(
   let verdict = await runHandler(call, (review) => handler(Object.assign(parts, review, given)));
   if (changes?.wasRead === false) verdict = allowed();
   placeholders.remove();
-  // Nobody would see a controller's denial. Its Pods are still judged, so a forged owner gains nothing.
-  if (request.operation !== "DELETE" && isOwned(workload, sent)) {
+  // Nobody would see a controller's denial. But anyone can forge an owner, so this needs its Pods to be judged.
+  if (request.operation !== "DELETE" && kinds.includes("Pod") && isOwned(workload, sent)) {
     verdict = { reasons: [], warnings: [...verdict.warnings, ...verdict.reasons.map(asWarning)] };
   }
   if (phase === "validate") return verdict;
