@@ -14,7 +14,7 @@ const HANDLER = `${HEAD}
       tuning: z.object({ level: z.number().default(1) }).prefault({}),
     }).refine(({ size, max }) => size <= max, { path: ["size"], error: "expected at most spec.max" }),
     status: z.object({ ready: z.number() }).optional(),
-  }) } });
+  }).refine(({ spec }) => spec.owner !== "nobody", { path: ["spec", "owner"], error: "name somebody" }) } });
   const Tag = defineKind({ group: "a.example.com", kind: "Tag", versions: { v1: z.strictObject({ colour: z.string() }) } });
   export default [
     Tag,
@@ -120,6 +120,16 @@ test("whoever changes its spec must leave it valid, also beside a finalizer's re
   expect((await call(pool({ owner: 7, size: 99 }), { oldObject })).message).toBe("spec.owner: name an owner");
   const mended = await call(pool({ owner: "a", max: 10 }), { oldObject: pool({ owner: 7, max: 10 }) });
   expect(mended).toMatchObject({ allowed: true, warnings: [] });
+});
+
+test("a stored fault in status switches off no default and no rule for its spec", async () => {
+  const status = { ready: "all" };
+  const write = (owner: string) => call(pool({ owner }, { status }), { oldObject: pool({ owner: "a" }, { status }) });
+  expect(await write("me")).toMatchObject({
+    object: pool({ ...DEFAULTS, owner: "team-3" }, { status }),
+    warnings: [expect.stringContaining("no longer valid: status.ready")],
+  });
+  expect((await write("nobody")).message).toBe("spec.owner: name somebody");
 });
 
 test("a DELETE is not held to the schema, and reaches the handlers that ask for it", async () => {

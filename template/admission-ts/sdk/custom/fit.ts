@@ -5,7 +5,7 @@ import { isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../..
 import { copyAsJson } from "../draft.ts";
 
 export interface Fit {
-  /** With its defaults, if it has no problem. */
+  /** With its defaults, if it has no problem outside `status`. */
   object: JsonObject;
   problems: Problem[];
 }
@@ -14,6 +14,23 @@ export interface Fit {
 const ENVELOPE = ["apiVersion", "kind", "metadata"];
 
 export function fit(schema: z.ZodObject, object: JsonObject): Fit {
+  const whole = fitWhole(schema, object);
+  const { status, ...rest } = object;
+  if (status === undefined || !whole.problems.some(isInStatus)) return whole;
+  // After any fault zod gives no defaults and skips the outer refinements. A stored `status` may be at fault for
+  // good, and must not switch those off for the fields that users write.
+  const others = fitWhole(schema, rest);
+  return {
+    object: { ...others.object, status },
+    problems: [...others.problems.filter((problem) => !isInStatus(problem)), ...whole.problems.filter(isInStatus)],
+  };
+}
+
+function isInStatus({ path }: Problem): boolean {
+  return path[0] === "status";
+}
+
+function fitWhole(schema: z.ZodObject, object: JsonObject): Fit {
   const shown = Object.entries(object).filter(([key]) => !ENVELOPE.includes(key) || Object.hasOwn(schema.shape, key));
   const input = withNumbers(Object.fromEntries(shown));
   const { data, error } = schema.safeParse(input);
