@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import type { Server } from "node:https";
 import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
-import { pollFiles, readSettingFile } from "../files.ts";
+import { decodeText, pollFiles, readSettingFile } from "../files.ts";
 import type { Telemetry } from "../telemetry/telemetry.ts";
 
 interface TlsMaterial {
@@ -62,7 +62,7 @@ export class ServingCertificate {
 
 function readPair(certFile: string, keyFile: string): TlsMaterial {
   const { pem, certificate } = readCertificate("TLS_CERT_FILE", certFile);
-  const key = readSettingFile("TLS_KEY_FILE", keyFile).toString();
+  const key = readPem("TLS_KEY_FILE", keyFile);
   const privateKey = parsedPem(() => createPrivateKey(key), "TLS_KEY_FILE", keyFile, "an unencrypted private key");
   if (!certificate.checkPrivateKey(privateKey)) {
     throw new InputError(`bad setting: TLS_KEY_FILE: found another key in ${keyFile}, expected that of ${certFile}`);
@@ -72,10 +72,16 @@ function readPair(certFile: string, keyFile: string): TlsMaterial {
 
 /** The first certificate of a file. The others are parsed too, since a file that is cut short starts well. */
 function readCertificate(variable: string, file: string): { pem: string; certificate: X509Certificate } {
-  const pem = readSettingFile(variable, file).toString();
+  const pem = readPem(variable, file);
   const parse = (block: string) => parsedPem(() => new X509Certificate(block), variable, file, "certificates");
   for (const block of pem.split(/(?=-----BEGIN CERTIFICATE)/).slice(1)) parse(block);
   return { pem, certificate: parse(pem) };
+}
+
+/** PowerShell's `>` writes UTF-16. Bytes that are not text do no harm in the notes between the blocks. */
+function readPem(variable: string, file: string): string {
+  const bytes = readSettingFile(variable, file);
+  return parsedPem(() => decodeText(bytes, file, () => {}), variable, file, "text").replace(/\r\n?/g, "\n");
 }
 
 function parsedPem<Parsed>(parse: () => Parsed, variable: string, file: string, expected: string): Parsed {
