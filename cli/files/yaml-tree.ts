@@ -1,5 +1,6 @@
 // Parses the text of one YAML document into a tree of unresolved nodes, accepting what kubectl's parser accepts.
 import { Composer, type CST, Lexer, LineCounter, type ParsedNode, Parser, visit, type YAMLError } from "yaml";
+import { describeYamlFault } from "../../proxy/yaml-faults.ts";
 import { faultAt, type Place, placeIn } from "./document.ts";
 import { inMebibytes, MAX_YAML_DEPTH, MAX_YAML_DOCUMENT_BYTES, MAX_YAML_TOKENS } from "./limits.ts";
 import { indentContinuations } from "./yaml-indent.ts";
@@ -15,12 +16,6 @@ export const TOO_DEEP = `nested deeper than the limit of ${MAX_YAML_DEPTH} level
 // kubectl refuses these, but for the two Unicode separators. It breaks the line at those, where no editor shows a break.
 const FORBIDDEN = /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/;
 
-const PLAIN_WORDS: Partial<Record<YAMLError["code"], string>> = {
-  MULTILINE_IMPLICIT_KEY: "expected a key, a colon and a plain space on this line",
-  BLOCK_AS_IMPLICIT_KEY:
-    'found a key inside a value; check the next line\'s indentation, and quote text that holds ": "',
-};
-
 export function parseTree(source: string, start: Place): Tree {
   if (Buffer.byteLength(source) > MAX_YAML_DOCUMENT_BYTES) {
     throw faultAt(start, `this document is larger than the limit of ${inMebibytes(MAX_YAML_DOCUMENT_BYTES)}`);
@@ -34,8 +29,7 @@ export function parseTree(source: string, start: Place): Tree {
   // After an unclosed quote or bracket, the second try swallows the rest of the text and the first does not.
   const blamed = second.fault.pos[0] >= second.text.trimEnd().length ? first : second;
   const fault = blamed.fault ?? second.fault;
-  const cause = PLAIN_WORDS[fault.code] ?? fault.message;
-  throw faultAt(blamed.placeOf(offsetOfCause(blamed, fault)), `not valid YAML: ${cause}`);
+  throw faultAt(blamed.placeOf(offsetOfCause(blamed, fault)), describeYamlFault(fault));
 }
 
 /** The parser misses a closing quote at the end of the text. The line to mend is where the quote opened. */

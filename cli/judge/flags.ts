@@ -1,5 +1,6 @@
 // The flags that choose the routes, and where their functions run.
 import { type Command, InvalidArgumentError } from "commander";
+import { functionNameSchema } from "../../proxy/route/address.ts";
 import { collectWords } from "../reviews/flags.ts";
 
 export interface RouteFlags {
@@ -14,12 +15,18 @@ export interface RouteFlags {
 export function addRouteFlags(command: Command): void {
   command
     .optionsGroup("The routes:")
-    .option("--function <names>", "validating functions, for FUNCTION_NAME", collectWords)
-    .option("--mutating-function <names>", "in order, for MUTATING_FUNCTION_NAME", collectWords)
+    .option("--function <names>", "validating functions, for FUNCTION_NAME", collectFunctions)
+    .option("--mutating-function <names>", "in order, for MUTATING_FUNCTION_NAME", collectFunctions)
     .option("--routes <file>", "a routes file, for ROUTES_FILE")
     .option("--gateway <url>", "call this gateway's functions, and run none here")
     .option("--timeout <seconds>", "for each phase of each object (default: 10)", parseSeconds)
     .option("--verbose", "show what the functions log");
+}
+
+function collectFunctions(text: string, earlier?: string[]): string[] {
+  const names = collectWords(text, earlier);
+  if (names.every((name) => functionNameSchema.safeParse(name).success)) return names;
+  throw new InvalidArgumentError("Expected each as name or name.namespace, in lower-case letters, digits and hyphens.");
 }
 
 function parseSeconds(text: string): number {

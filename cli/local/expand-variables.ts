@@ -10,7 +10,7 @@ export function expandVariables(text: string, file: string, environment: NodeJS.
   const expand = (part: string, outerOffset?: number): string =>
     part.replace(EXPANSION, (written: string, inside: string | undefined, offset: number) => {
       if (!written.startsWith("${")) return written.slice(1);
-      const [, name = "", form = ""] = /^(\w+)(.*)$/.exec(inside ?? "") ?? [];
+      const [, name = "", form = ""] = /^(\w+)(.*)$/s.exec(inside ?? "") ?? [];
       const value = (Object.hasOwn(environment, name) && environment[name]) || "";
       const expanded = name === "" ? undefined : applyForm(value, expand(form, outerOffset ?? offset));
       if (expanded !== undefined) return expanded;
@@ -25,11 +25,11 @@ function applyForm(value: string, form: string): string | undefined {
   if (form === "^^") return value.toUpperCase();
   if (form === ",,") return value.toLowerCase();
   // Unlike a shell, faas-cli takes all of these to mean a default.
-  const fallback = /^(?::[-=+?]|=)(.*)$/.exec(form)?.[1];
+  const fallback = /^(?::[-=+?]|=)(.*)$/s.exec(form)?.[1];
   if (fallback !== undefined) return value || fallback;
   const [, start, length] = /^:(\d+)(?::(\d+))?$/.exec(form) ?? [];
   if (start !== undefined) return value.slice(Number(start)).slice(0, Number(length ?? value.length));
-  const [, all, from, to = ""] = /^\/(\/?)([^/#%][^/]*)\/(.*)$/.exec(form) ?? [];
+  const [, all, from, to = ""] = /^\/(\/?)([^/#%][^/]*)\/(.*)$/s.exec(form) ?? [];
   if (from === undefined) return undefined;
   return all ? value.replaceAll(from, () => to) : value.replace(from, () => to);
 }

@@ -86,7 +86,7 @@ export async function environmentOf(definition: StackFunction): Promise<Record<s
 
 /** Unlike kubectl, faas-cli keeps `yes`, `1.10` and `0644` as they are written. */
 function documentOf(text: string, file: string): Document {
-  const tree = parseTree(text.replaceAll("\r\n", "\n"), { file, line: 1 });
+  const tree = parseTree(firstDocumentOf(text.replace(/\r\n?/g, "\n")), { file, line: 1 });
   const { root } = tree;
   visit(root, {
     Scalar(_key, node) {
@@ -100,4 +100,12 @@ function documentOf(text: string, file: string): Document {
     return isNode(node) && node.range ? tree.placeOf(node.range[0]).line : lineOf(path.slice(0, -1));
   };
   return { file, line: 1, lineOf, value: new ValueBuilder(tree, { bytes: MAX_ALIAS_BYTES }).build(root) };
+}
+
+/** faas-cli reads no further. A `---` that has only comments and directives before it opens the first document. */
+function firstDocumentOf(text: string): string {
+  const start = text.search(/^[ \t]*[^#%\s]/m);
+  const separator = /^---(?=\s|$)/gm;
+  separator.lastIndex = start + 1;
+  return text.slice(0, separator.exec(text)?.index);
 }

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { isMap, isNode, isScalar, type Pair, parseDocument } from "yaml";
 import * as z from "zod";
+import { describeYamlFault } from "../../proxy/yaml-faults.ts";
 import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
 import { faultAt, placeIn } from "../files/document.ts";
 import { printYaml } from "../files/print-yaml.ts";
@@ -20,7 +21,7 @@ const stackSchema = z.looseObject({ functions: z.record(z.string(), z.unknown())
 export function withFunction(text: string, file: string, name: string, entry: object): string {
   const document = parseDocument(text, { prettyErrors: false });
   const [fault] = document.errors;
-  if (fault) throw faultAt(placeIn(text, fault.pos[0], { file, line: 1 }), `not valid YAML: ${fault.message}`);
+  if (fault) throw faultAt(placeIn(text, fault.pos[0], { file, line: 1 }), describeYamlFault(fault));
   const before = contentOf(text);
   if (before?.functions && Object.hasOwn(before.functions, name)) {
     throw new InputError(`${file} already has a function ${name}`);
@@ -34,7 +35,7 @@ export function withFunction(text: string, file: string, name: string, entry: ob
     lines,
   );
   const wanted = { ...before, functions: { ...before?.functions, [name]: entry } };
-  if (!isDeepStrictEqual(contentOf(edited), wanted)) {
+  if (before === undefined || !isDeepStrictEqual(contentOf(edited), wanted)) {
     throw new InputError(`${file}: cannot add to it, expected a map whose "functions" has a line for each function`);
   }
   return edited;
@@ -43,7 +44,7 @@ export function withFunction(text: string, file: string, name: string, entry: ob
 function contentOf(text: string) {
   try {
     const document = parseDocument(text);
-    return document.errors.length === 0 ? stackSchema.parse(document.toJS()) : undefined;
+    return document.errors.length === 0 ? stackSchema.parse(document.toJS() ?? {}) : undefined;
   } catch {
     return undefined;
   }

@@ -2,6 +2,7 @@ import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocume
 import type { AdmissionPhase } from "../../template/admission-ts/protocol/headers.ts";
 import { formatPath, InputError, messageOf, problemsOf } from "../../template/admission-ts/protocol/input-error.ts";
 import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+import { describeYamlFault } from "../yaml-faults.ts";
 import { urlOf } from "./address.ts";
 import type { RouteDefaults } from "./defaults.ts";
 import type { Route } from "./route.ts";
@@ -14,10 +15,7 @@ export function parseRoutesFile(text: string, file: string, defaults: RouteDefau
   const placeOf = (offset: number) => `${file}:${lineCounter.linePos(offset).line}`;
 
   const [fault] = [...document.errors, ...document.warnings];
-  if (fault) {
-    const cause = fault.code === "MULTIPLE_DOCS" ? "found a second document, expected one" : fault.message;
-    throw new InputError(`${placeOf(fault.pos[0])}: not valid YAML: ${cause}`);
-  }
+  if (fault) throw new InputError(`${placeOf(fault.pos[0])}: ${describeYamlFault(fault)}`);
   const content = contentOf(document, file);
   if (content === null) {
     throw new InputError(`${file}:1: found an empty file, expected validate or mutate ("validate: []" for no routes)`);

@@ -163,7 +163,7 @@ describe("exit 2", () => {
     ["--function , pods.yaml", "found no route"],
     ["--function need-team -", "found no objects in stdin"],
     ["--function requiredlable pods.yaml", "Did you mean requiredlabel?"],
-    ["--function ../a pods.yaml", 'found "../a", expected a function'],
+    ["--function ../a pods.yaml", "'--function <names>' argument '../a' is invalid. Expected each as name"],
     ["--function add-team pods.yaml", "it can only mutate: name it with --mutating-function"],
     ["--function broken -o json pods.yaml", "broken does not build: broken/handler.ts:3"],
     ["--routes absent.yaml pods.yaml", "absent.yaml: no such file"],
@@ -180,6 +180,17 @@ describe("exit 2", () => {
     writeFileSync(join(project.path, name), "\n# caf\xe9", "latin1");
     const stderr = expect.stringContaining(`${name}:2: found bytes that are not text, expected UTF-8`);
     expect(await check("--routes routes.yaml -", { cwd: project.path })).toEqual({ code: 2, stdout: "", stderr });
+  });
+
+  test.each([
+    ["validate:\n  - function:\u00a0a\n    mode: warn\n", "routes.yaml:2: not valid YAML: expected a key, a colon and"],
+    [`validate: ${"[".repeat(5000)}${"]".repeat(5000)}`, "routes.yaml:1: not valid YAML: nested too deeply"],
+  ])("a routes file that is no YAML (%#)", async (routes, message) => {
+    const project = makeFolder();
+    onTestFinished(project.remove);
+    writeFiles(project.path, { "routes.yaml": routes });
+    const result = await check("--routes routes.yaml", { cwd: project.path });
+    expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
   });
 
   test("a broken file, though the others are judged", async () => {

@@ -50,6 +50,11 @@ describe("a stack file", () => {
     expect(environment).toEqual({ A: "1", B: "2", C: "3" });
   });
 
+  test.each(["", "# a\n---\n"])("that starts with %j is read up to its second document", async (start) => {
+    const text = `${start}${HEAD}    environment: {A: 1}\n---\n${HEAD}    environment: {A: 2}\n`;
+    expect(await environmentIn({ "stack.yaml": text })).toEqual({ A: "1" });
+  });
+
   test.each([
     [`${HEAD}    environment: [A]\n`, "stack.yaml:6: functions.a.environment: found a list, expected a map"],
     [`${HEAD}    image: \${A-b}\n`, `stack.yaml:6: found "\${A-b}", expected \${NAME} or \${NAME:-default}`],
