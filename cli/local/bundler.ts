@@ -1,13 +1,15 @@
 // Bundles a function as its image does, into memory.
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { basename, join, relative } from "node:path";
 import type { BuildOptions, BuildResult, Message } from "esbuild";
 import { bundleOptions } from "../../template/admission-ts/bundle.ts";
 import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { note } from "../terminal/output.ts";
 import { otherLanguageNote, PACKAGE_TEMPLATE, templateOf } from "./catalogue.ts";
 import type { StackFunction } from "./stack.ts";
+import { strayImports } from "./stray-imports.ts";
 
 // An `import` would first scan the whole package for its exports, which takes longer than loading it.
 const { context }: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
@@ -24,13 +26,22 @@ export async function bundle(
   watch: boolean,
   onBundle: (bundle: Bundle) => void,
 ): Promise<() => Promise<void>> {
+  function deliver(result: BuildResult): void {
+    const { handlerFolder = "." } = definition;
+    // esbuild names each file by its real path.
+    if (result.metafile)
+      for (const warning of strayImports(result.metafile, realpathSync(handlerFolder))) note(warning);
+    onBundle(bundleOf(definition, result));
+  }
+
   const builder = await context({
     ...optionsFor(definition),
     write: false,
+    metafile: true,
     // So that a logged stack trace names the handler's own lines. Reading the map slows the start.
     sourcemap: watch && "inline",
     sourcesContent: false,
-    plugins: [{ name: "deliver", setup: (build) => build.onEnd((result) => onBundle(bundleOf(definition, result))) }],
+    plugins: [{ name: "deliver", setup: (build) => build.onEnd(deliver) }],
   });
   if (watch) await builder.watch();
   // A failure has gone to `onBundle` too.

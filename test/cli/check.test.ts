@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
@@ -155,6 +155,25 @@ test("keeps a Secret's values out of a diff", async () => {
 test("changes an object that is nested as deep as JSON may be", async () => {
   const input = `{"apiVersion": "example.com/v1", "kind": "A", "metadata": {}, "spec": ${'{"a":'.repeat(990)}1${"}".repeat(990)}}`;
   expect(await check("--mutating-function add-team", { input })).toMatchObject({ code: 0, stderr: "" });
+});
+
+test("warns of imports that resolve here but not in the function's image", async () => {
+  const project = makeFolder();
+  onTestFinished(project.remove);
+  writeProject(project.path, { a: "validateAny(() => {})" });
+  const imports = ["picocolors", "../shared.ts", "./own.ts", "diff/lib/index.js", "zod/mini", "node:os"];
+  writeFiles(project.path, {
+    "a/handler.ts": `${imports.map((name) => `import "${name}";`).join("")}${readFileSync(join(project.path, "a/handler.ts"))}`,
+    "a/package.json": '{"dependencies": {"diff": "*"}}',
+    "a/own.ts": "",
+    "shared.ts": "",
+  });
+  const { code, stderr } = await check("--function a", { cwd: project.path, input: documents(pod("web")) });
+  expect([code, ...stderr.trimEnd().split("\n")]).toEqual([
+    0,
+    'a/handler.ts: warning: the image build will not find "picocolors": install its package with npm install --prefix a',
+    'a/handler.ts: warning: the image build will not find "../shared.ts": move it into a',
+  ]);
 });
 
 describe("exit 2", () => {
