@@ -13,14 +13,15 @@ export interface Tree {
 
 export const TOO_DEEP = `nested deeper than the limit of ${MAX_YAML_DEPTH} levels`;
 
-// kubectl refuses these, but for the two Unicode separators. It breaks the line at those, where no editor shows a break.
+// kubectl refuses all but three of these. It breaks the line at the two Unicode separators, where no editor shows a
+// break, and after a byte-order mark that falls at the start of its buffer it drops the first character of lines.
 const FORBIDDEN = /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/;
 
 export function parseTree(source: string, start: Place): Tree {
   if (Buffer.byteLength(source) > MAX_YAML_DOCUMENT_BYTES) {
     throw faultAt(start, `this document is larger than the limit of ${inMebibytes(MAX_YAML_DOCUMENT_BYTES)}`);
   }
-  const text = source.replace(/^\ufeff/, "").replace(/[\r\x85]/g, "\n");
+  const text = source.replace(/^\ufeff/, "").replace(/\r\n?|\x85/g, "\n");
   checkCharacters(text, start);
   const first = compose(text, start);
   if (first.fault === undefined) return first;
@@ -72,7 +73,11 @@ function* tokensWithinLimits(text: string, lines: LineCounter, placeOf: Tree["pl
   const parser = new Parser(lines.addNewLine);
   let count = 0;
   for (const token of new Lexer().lex(text)) {
-    yield* parser.next(token);
+    for (const parsed of parser.next(token)) {
+      yield parsed;
+      // Only the first fault is told, and each further one would cost an Error.
+      if (parsed.type === "error") return;
+    }
     // Beside the collections, the stack holds the document and a scalar.
     if (parser.stack.length > MAX_YAML_DEPTH + 2) throw faultAt(placeOf(parser.offset - 1), TOO_DEEP);
     if (++count > MAX_YAML_TOKENS) {

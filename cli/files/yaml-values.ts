@@ -4,6 +4,7 @@ import { describeValue } from "../../template/admission-ts/protocol/input-error.
 import { isJsonObject, type Json, type JsonObject, setKey } from "../../template/admission-ts/protocol/json.ts";
 import { faultAt } from "./document.ts";
 import { inMebibytes, MAX_ALIAS_BYTES, MAX_YAML_DEPTH } from "./limits.ts";
+import { refuseAmbiguousItems } from "./yaml-brackets.ts";
 import { resolvePlain, type ScalarValue, toJsonNumber, toKey } from "./yaml-scalars.ts";
 import { TOO_DEEP, type Tree } from "./yaml-tree.ts";
 
@@ -42,6 +43,7 @@ export class ValueBuilder {
     this.#enter(node);
     if (isScalar(node)) return this.#jsonScalar(node);
     if (depth > MAX_YAML_DEPTH) throw this.#fault(this.#expanding ?? node, TOO_DEEP);
+    if (node.flow) refuseAmbiguousItems(node, this.#tree);
     return isMap(node) ? this.#map(node, depth) : node.items.map((item) => this.build(item, depth + 1));
   }
 

@@ -1,12 +1,14 @@
 // Holds the file reader, the YAML printer and the reviews to the real kubectl and API server.
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { printYaml } from "../../cli/files/print-yaml.ts";
 import { manifestsOf, readFiles } from "../../cli/files/read.ts";
 import { filesAt } from "../../cli/files/sources.ts";
-import { parseJson } from "../../template/admission-ts/protocol/json.ts";
+import { type Json, parseJson, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { writeFiles } from "../cli/command.ts";
+import { damaged } from "../cli/files/damage.ts";
 import { awkwardValue, BROKEN, FILES, HEAD, VALUES } from "../cli/files/samples.ts";
 import { CORPUS, corpusIsAbsent, makeFolder } from "../support/paths.ts";
 import { until } from "../support/processes.ts";
@@ -29,10 +31,15 @@ function saved(content: string | Buffer): string {
 }
 
 /** An empty local patch prints each object as kubectl read it, whatever its kind. */
+const PRINT_AS_READ = ["patch", "--local", "--type=merge", "--patch={}", "--output=jsonpath={@}{'\\n'}"];
+
 async function kubectlReads(file: string) {
-  const patch = ["patch", "--local", "--type=merge", "--patch={}", "--output=jsonpath={@}{'\\n'}"];
-  const { code, stdout, stderr } = await cluster.kubectl([...patch, "--filename", file]);
+  const { code, stdout, stderr } = await cluster.kubectl([...PRINT_AS_READ, "--filename", file]);
   expect({ file, code, stderr }).toEqual({ file, code: 0, stderr: "" });
+  return objectsIn(stdout);
+}
+
+function objectsIn(stdout: string): Json[] {
   const lines = stdout.split("\n").filter((line) => line !== "");
   return lines.map((line) => parseJson(line));
 }
@@ -84,6 +91,20 @@ test("kubectl resolves made-up numbers and words as we do", async () => {
     .filter((word) => word !== "-")
     .map((word) => `- ${word}\n`);
   expect(await expectSameObjects(saved(`${HEAD}spec:\n${lines.join("")}`))).toBe(1);
+});
+
+test("kubectl reads damaged YAML as we do, wherever both take it", async () => {
+  const specs = fc.sample(damaged(fc.constantFrom(...VALUES.map(([yaml]) => yaml))), { seed: 17, numRuns: 3000 });
+  const root = join(folder.path, "damaged");
+  const texts = specs.map((spec, index) => `${HEAD.replace("name: a", `name: n${index}`)}spec: ${spec}`);
+  writeFiles(root, Object.fromEntries(texts.map((text, index) => [`${index}.yaml`, text])));
+  const { stdout } = await cluster.kubectl([...PRINT_AS_READ, "--filename", root]);
+  const nameOf = (object: Json) => valueAt(object, "metadata", "name");
+  const theirs = new Map(objectsIn(stdout).map((object) => [nameOf(object), object]));
+  const { items } = await readFiles([root], manifestsOf);
+  const both = items.filter(({ object }) => theirs.has(nameOf(object)));
+  expect(both.length).toBeGreaterThan(500);
+  for (const { object, file } of both) expect(object, readFileSync(file, "utf8")).toEqual(theirs.get(nameOf(object)));
 });
 
 test("kubectl reads back what printYaml prints", async () => {

@@ -41,6 +41,9 @@ test("refuses a line separator, behind which kubectl would see a key and a reade
 test.each([
   ["a document that kubectl would drop", `${HEAD}---\n${HEAD}`.replaceAll("\n", "\r"), ":4: found --- after a line"],
   ["a kind that no cluster can have", HEAD.replace("Sample", "Pod."), ':2: kind: found "Pod.", expected a kind'],
+  ["a key that kubectl reads without its ?", `${HEAD}spec: {?hostPID: true}`, ':4: found "?hostPID" between brackets'],
+  ["a colon that kubectl takes for text", `${HEAD}spec: [echo, a:, b]`, ':4: found "a:" between brackets'],
+  ["a comma that kubectl takes into a tag", `${HEAD}spec: [!a, b]`, ":4: found a tag between brackets"],
   ["a line with no colon", `${HEAD}spec\na: 1`, ":4: not valid YAML: expected a key, a colon"],
   ["a line indented too far", `${HEAD}a: 1\n  b: 2`, ":4: not valid YAML: found a key inside a value"],
 ])("refuses %s", async (_name, content, message) => {

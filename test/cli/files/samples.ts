@@ -54,6 +54,7 @@ const TWO_SPECS = ["é😀", "a\nb\n"];
 /** A name, a whole file, and the `spec` of each object in it. */
 export const FILES: [string, string | Buffer, unknown[]][] = [
   ["CRLF", TWO.replaceAll("\n", "\r\n"), TWO_SPECS],
+  ["CRLF that was converted twice", `${HEAD}spec: |\n  a\n  b\n`.replaceAll("\n", "\r\r\n"), ["a\nb\n"]],
   ["a UTF-8 byte-order mark", `\ufeff${TWO}`, TWO_SPECS],
   ["a byte-order mark on each document", `\ufeff${TWO.replace("---\n", "---\n\ufeff")}`, TWO_SPECS],
   ["UTF-16LE", utf16(`\ufeff${TWO}`), TWO_SPECS],
