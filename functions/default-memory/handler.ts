@@ -7,7 +7,7 @@ const NOTE = "faas-admit/default-memory";
 
 const settings = z.object({ memory: memorySchema.prefault("256Mi") });
 
-export default mutatePods({ settings }, ({ containers, spec, annotations, oldPod, subresource, settings }) => {
+export default mutatePods({ settings }, ({ containers, spec, annotations, oldPod, kind, subresource, settings }) => {
   // A resize means what it says, and a debug container cannot have resources.
   if (subresource) return;
   const notes = (annotations[NOTE] ?? oldPod?.annotations[NOTE] ?? "").split(",");
@@ -18,8 +18,11 @@ export default mutatePods({ settings }, ({ containers, spec, annotations, oldPod
   });
 
   const pod = resourceOf(spec, "memory");
+  // A stored Pod or Job can only get back the limit that it had, even if the setting has changed since.
+  const isFixed = oldPod !== undefined && (kind === "Pod" || kind === "Job");
   const newNotes = ours.map((container) => {
-    const limit = settings.memory.atMost(pod.limit).atLeast(memoryOf(container).request);
+    const wanted = (isFixed && noted.get(container.name)) || settings.memory;
+    const limit = wanted.atMost(pod.limit).atLeast(memoryOf(container).request);
     setResource(container, "limits", "memory", limit);
     return `${container.name}=${limit}`;
   });

@@ -138,6 +138,22 @@ describe("default-memory", () => {
     expect(template.spec.containers[0].resources.limits).toEqual({ memory: "1Gi" });
   });
 
+  test.each(["Pod", "Job"])("a stored %s gets back a dropped limit after the setting has changed", async (kind) => {
+    const inKind = (object: ReturnType<typeof pod>) => (kind === "Pod" ? object : workload("Job", object));
+    const oldObject = inKind(noted("web=256Mi", limited("256Mi")));
+    const { object } = await ask("default-memory", requestFor(inKind(pod()), { oldObject }), { memory: "1Gi" });
+    expect(object).toEqual(oldObject);
+  });
+
+  test("a suspended Job does not get back a limit that is below its new request", async () => {
+    const oldObject = workload("Job", noted("web=256Mi", limited("256Mi")));
+    const sent = workload("Job", noted("web=256Mi", { resources: { requests: { memory: "1Gi" } } }));
+    expect(await ask("default-memory", requestFor(sent, { oldObject }))).toMatchObject({
+      allowed: true,
+      patch: undefined,
+    });
+  });
+
   test("a resize back to the noted limit is not undone", async () => {
     const [oldObject, object] = [noted("web=256Mi", limited("512Mi")), noted("web=256Mi", limited("256Mi"))];
     const request = requestFor(object, { oldObject, subResource: "resize" });

@@ -79,6 +79,20 @@ describe("a Pod", () => {
     expect((await mutatePods(update(pod(), stored), handler)).object).toEqual(stored);
   });
 
+  test("gets back what the API server respelt or left out when it stored the edit", async () => {
+    const handler = `({ spec }) => {
+      spec.containers[0].resources = { limits: { memory: "0.25Gi", cpu: 1 } };
+      spec.initContainers = [{ name: "mesh", args: [], tty: false, resources: { limits: { cpu: "0.5" } } }];
+      spec.tolerations = [{ key: "a", value: "" }];
+    }`;
+    const stored = pod({
+      containers: [{ name: "web", image: "web:1", resources: { limits: { memory: "256Mi", cpu: "1" } } }],
+      initContainers: [{ name: "mesh", resources: { limits: { cpu: "500m" } } }],
+      ...tolerations("a"),
+    });
+    expect((await mutatePods(update(pod(), stored), handler)).object).toEqual(stored);
+  });
+
   test("loses an item again that the mutator removed at first, but none that it was stored with", async () => {
     const handler = '({ spec }) => { spec.tolerations = spec.tolerations.filter(({ key }) => key !== "b") }';
     const sent = pod(tolerations("a", "b", "c"));

@@ -1,6 +1,7 @@
 // A stored Pod or Job refuses new edits, yet a second `kubectl apply` may drop the ones made when it was created.
 import { equalJson, isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../../protocol/json.ts";
 import { changedKeys } from "../changes.ts";
+import { Quantity } from "./quantity.ts";
 
 /** Putting one of these back would hold the Pod for ever. */
 const NEVER_RESTORED = ["finalizers", "schedulingGates"];
@@ -23,7 +24,7 @@ function restoreValue(sent: Json | undefined, edited: Json | undefined, stored: 
     const result = keepRestoringEdits(start, edited, stored);
     return equalJson(result, start) ? sent : result;
   }
-  if (equalJson(edited, stored)) return stored;
+  if (isStoredAs(edited, stored)) return stored;
   if (Array.isArray(edited) && Array.isArray(stored)) {
     const start = Array.isArray(sent) ? sent : [];
     const result = restoreList(start, edited, stored);
@@ -66,13 +67,21 @@ function byIdentity(items: Json[]): Map<string, Json> {
 function canonical(value: Json | undefined): string {
   if (Array.isArray(value)) return `[${value.map(canonical)}]`;
   if (!isJsonObject(value)) return typeof value === "string" ? JSON.stringify(value) : String(value);
-  const keys = Object.keys(value).sort();
+  const keys = Object.keys(value)
+    .filter((key) => value[key] !== "")
+    .sort();
   return `{${keys.map((key) => `${canonical(key)}:${canonical(value[key])}`)}}`;
 }
 
 /** The API server filled in defaults after the first edit, so the stored item may hold more than the edit does. */
 function isPartOf(part: Json | undefined, whole: Json | undefined): boolean {
-  if (Array.isArray(part)) return Array.isArray(whole) && part.every((item, index) => isPartOf(item, whole[index]));
-  if (!isJsonObject(part)) return part === whole;
+  if (Array.isArray(part)) return part.every((item, index) => Array.isArray(whole) && isPartOf(item, whole[index]));
+  // It also leaves out most values that are "", false or 0.
+  if (!isJsonObject(part)) return whole === undefined ? !part : isStoredAs(part, whole);
   return Object.entries(part).every(([key, value]) => isPartOf(value, valueAt(whole, key)));
+}
+
+/** The API server respells a quantity: 0.25Gi is stored as 256Mi. */
+function isStoredAs(edited: Json | undefined, stored: Json | undefined): boolean {
+  return equalJson(edited, stored) || (Quantity.parse(edited)?.equals(Quantity.parse(stored)) ?? false);
 }
