@@ -9,12 +9,16 @@ const V2_SPELLING = "batch.example.com/v2-schedule";
 
 const INVALID = "invalid schedule: not a standard 5-field schedule";
 
+/** The API server fails a conversion whose annotations are larger. */
+const MAX_ANNOTATION_BYTES = 256 * 1024;
+
 /** Also updates the annotations in `metadata`. */
 export function toFields(line: string, metadata: ObjectMeta): Fields {
   const plain = typeof line === "string" ? fieldsOf(line) : undefined;
   if (!plain) throw new Error(`spec.schedule: ${INVALID}: ${stringifyJson(line)}`);
   const saved = savedFields(take(metadata, V2_SPELLING));
-  if (lineOf(plain) !== line) keep(metadata, V1_SPELLING, line);
+  // One stored object that cannot be converted would break every list in v2, which is worse than a respelt line.
+  if (lineOf(plain) !== line && hasRoom(metadata, V1_SPELLING + line)) keep(metadata, V1_SPELLING, line);
   return saved && lineOf(saved) === lineOf(plain) ? saved : plain;
 }
 
@@ -25,6 +29,10 @@ export function toLine(fields: Fields, metadata: ObjectMeta): string {
   const saved = take(metadata, V1_SPELLING);
   if (!isDeepStrictEqual(fieldsOf(plain), fields)) keep(metadata, V2_SPELLING, stringifyJson(fields));
   return saved !== undefined && isDeepStrictEqual(fieldsOf(saved), fieldsOf(plain)) ? saved : plain;
+}
+
+function hasRoom({ annotations = {} }: ObjectMeta, text: string): boolean {
+  return Buffer.byteLength(Object.entries(annotations).flat().join("") + text) <= MAX_ANNOTATION_BYTES;
 }
 
 function keep(metadata: ObjectMeta, key: string, value: string): void {
