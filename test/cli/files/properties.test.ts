@@ -6,6 +6,7 @@ import { documentsOf, manifestsOf } from "../../../cli/files/read.ts";
 import { indentContinuations } from "../../../cli/files/yaml-indent.ts";
 import { expandVariables } from "../../../cli/local/expand-variables.ts";
 import { EMPTY_STACK, withFunction } from "../../../cli/scaffold/stack-entry.ts";
+import { loadRoutes } from "../../../proxy/route/load.ts";
 import { InputError } from "../../../template/admission-ts/protocol/input-error.ts";
 import { stringifyJson } from "../../../template/admission-ts/protocol/json.ts";
 import { damaged } from "./damage.ts";
@@ -116,4 +117,23 @@ test("a damaged stack file gains the new function and nothing else, or is refuse
     expect(after).toEqual({ ...before, functions: { ...before?.functions, fresh: entry } });
   });
   fc.assert(property, RUNS);
+});
+
+test("a damaged routes file is read, or refused by its line", () => {
+  const routes = `validate:
+  - &first
+    function: a.b
+    kinds: [Pod, Deployment.apps]
+    params: {most: 9223372036854775807}
+    objectSelector: {matchLabels: {team: shop}}
+    exemptions: [{namespaces: [ci-*], until: 2027-06-30}]
+mutate:
+  - {<<: *first, url: "http://127.0.0.1:1/", timeoutSeconds: 1.5}
+`;
+  const read = (text: string) => loadRoutes({}, { path: "file", text }).all;
+  expect(read(routes)).toHaveLength(2);
+  const property = fc.property(damaged(fc.constant(routes)), (text) => {
+    for (const { url } of unlessRefused(text, () => read(text)) ?? []) expect(url).toMatch(/^http:/);
+  });
+  fc.assert(property, { ...RUNS, numRuns: 1000 });
 });
