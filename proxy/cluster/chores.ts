@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { Gauge } from "prom-client";
 import { messageOf } from "../../template/admission-ts/protocol/input-error.ts";
 import type { Telemetry } from "../telemetry/telemetry.ts";
+import { hasStatus } from "./client.ts";
 
 /** A fault that lasts is logged again this often, and not on every round. */
 const REPEAT_MS = 300_000;
@@ -31,7 +32,8 @@ export class Chores {
       return result;
     } catch (cause) {
       this.#failing.set({ chore }, 1);
-      const error = messageOf(cause);
+      // The manifests ship every object and every right that housekeeping needs.
+      const error = messageOf(cause) + (hasStatus(cause, 403, 404) ? "; apply the manifests again" : "");
       const last = this.#faults.get(chore);
       if (last?.error === error && performance.now() - last.loggedAt < REPEAT_MS) return undefined;
       this.#faults.set(chore, { error, loggedAt: performance.now() });

@@ -77,7 +77,7 @@ export class Registrar {
         // Somebody else wrote first. The next round reads their version.
         if (hasStatus(error, 409)) return true;
         isGone = hasStatus(error, 404);
-        throw isGone ? new Error("it has been deleted; apply the manifests again to bring it back") : error;
+        throw error;
       }),
     );
     return isGone || wrote === false;
