@@ -1,0 +1,113 @@
+// Whatever a verdict needs must be able to start without one.
+import * as z from "zod";
+import { demandsOf, qualifiedName, VITAL } from "../../proxy/cluster/demands.ts";
+import { clusterWideName, PHASES, WEBHOOK_CONFIGURATIONS } from "../../proxy/cluster/names.ts";
+import type { Route } from "../../proxy/route/route.ts";
+import type { Namespace } from "../cluster/pages.ts";
+import { serviceAt } from "../cluster/service-address.ts";
+import { type Finding, orElse, problem, warning } from "./finding.ts";
+import type { Patient } from "./patient.ts";
+import { configurationSchema, hasRuleFor, type Webhook, watches } from "./webhooks.ts";
+
+/** The writes that bring a Deployment's Pods back. */
+const RECOVERY = (
+  [
+    { group: "", kind: "Pod", resource: "pods", operation: "CREATE" },
+    { group: "apps", kind: "ReplicaSet", resource: "replicasets", operation: "CREATE" },
+    { group: "apps", kind: "Deployment", resource: "deployments", operation: "UPDATE" },
+    { group: "discovery.k8s.io", kind: "EndpointSlice", resource: "endpointslices", operation: "UPDATE" },
+  ] as const
+).map((write) => ({ ...write, subresource: "" }));
+
+export async function checkDeadlocks(patient: Patient): Promise<Finding[]> {
+  const findings = [
+    ...patient.namespaces.flatMap((namespace) => checkNamespace(patient, namespace)),
+    ...checkVitalKinds(patient),
+    ...(await checkOtherWebhooks(patient)),
+  ];
+  return orElse(findings, "what a verdict needs can start without one");
+}
+
+/** The writes of a recovery that fail in a namespace while these webhooks are down. */
+function blockedBy(webhooks: Webhook[], namespace: Namespace) {
+  const blocking = webhooks.filter((webhook) => webhook.failurePolicy === "Fail" && watches(webhook, namespace));
+  return RECOVERY.filter((write) => blocking.some((webhook) => hasRuleFor(webhook, write)));
+}
+
+/** What must run for a route to be answered: the Service at its URL, and the function behind a gateway. */
+function needsOf(route: Route, ownNamespace: string): { what: string; namespace: string }[] {
+  const subject = `function "${route.function}"`;
+  const service = serviceAt(route.url, ownNamespace);
+  const home = /\/function\/[^./]+\.([^./]+)/.exec(new URL(route.url).pathname)?.[1];
+  return [
+    ...(service ? [{ what: home ? "the gateway" : subject, namespace: service.namespace }] : []),
+    ...(home ? [{ what: subject, namespace: home }] : []),
+  ];
+}
+
+function failClosed(routes: Route[]): Route[] {
+  return routes.filter(({ failurePolicy }) => failurePolicy === "Fail");
+}
+
+function checkNamespace({ table, webhooks, namespace: own, ...patient }: Patient, namespace: Namespace): Finding[] {
+  const { name } = namespace;
+  const blocked = blockedBy(webhooks, namespace);
+  if (blocked.length === 0) return [];
+  const fix = exemptIt(name, patient);
+  if (name === own || name === "kube-system") {
+    return [problem(`${name} is guarded, so the proxy could not come back once it is down`, fix)];
+  }
+
+  const needsHere = (routes: Route[]) =>
+    failClosed(routes)
+      .flatMap((route) => needsOf(route, own))
+      .filter((need) => need.namespace === name)
+      .map(({ what }) => what);
+  const judges = failClosed(blocked.flatMap((write) => PHASES.flatMap((phase) => table.routesIn(phase, write, name))));
+  if (judges.length === 0) return [];
+  const guardsItself = needsHere(judges);
+  return [...new Set(needsHere(PHASES.flatMap((phase) => table.routes[phase])))].map((what) =>
+    guardsItself.includes(what)
+      ? problem(`${what} lives in ${name}, which it guards, so it could not come back once it is down`, fix)
+      : warning(`${what} lives in ${name}, so it cannot start while a function that guards ${name} is down`, fix),
+  );
+}
+
+function exemptIt(name: string, { settings, isStatic }: Pick<Patient, "settings" | "isStatic">): string {
+  const variable = `EXEMPT_NAMESPACES=${[...new Set([...settings.exemptNamespaces, name])].join(",")}`;
+  if (isStatic) return `print the manifests again with --env ${variable}, and apply them`;
+  return `kubectl set env deployment/faas-admit -n ${settings.namespace} ${variable}`;
+}
+
+function checkVitalKinds({ table, catalog }: Patient): Finding[] {
+  const vital = PHASES.flatMap((phase) => demandsOf(table, phase, catalog.resources))
+    .filter(({ failurePolicy, operation }) => failurePolicy === "Fail" && ["CREATE", "UPDATE"].includes(operation))
+    .map(({ group, resource }) => qualifiedName({ group, resource: resource.replace(/\/.*/, "") }))
+    .filter((name) => VITAL.has(name));
+  return [...new Set(vital)].map((name) =>
+    warning(
+      `writes to ${name} fail while the proxy is down, and the cluster may need them to recover`,
+      "give that route failurePolicy: Ignore",
+    ),
+  );
+}
+
+/** Two webhooks that guard each other's Pods cannot both come back, as after the loss of every node. */
+async function checkOtherWebhooks({ client, namespace: own, namespaces, table, ...patient }: Patient) {
+  const routes = failClosed(PHASES.flatMap((phase) => table.routes[phase]));
+  const needed = [own, ...routes.flatMap((route) => needsOf(route, own).map(({ namespace }) => namespace))];
+  const findings: Finding[] = [];
+  for (const { kind, resource } of Object.values(WEBHOOK_CONFIGURATIONS)) {
+    const path = `/apis/admissionregistration.k8s.io/v1/${resource}`;
+    const { items } = await client.get(path, z.object({ items: z.array(configurationSchema) }));
+    for (const { metadata, webhooks } of items.filter((item) => item.metadata.name !== clusterWideName(own))) {
+      const homes = webhooks.map(({ clientConfig }) => clientConfig.service?.namespace);
+      const home = namespaces.find((one) => homes.includes(one.name) && blockedBy(patient.webhooks, one).length > 0);
+      const ours = namespaces.find((one) => needed.includes(one.name) && blockedBy(webhooks, one).length > 0);
+      if (home === undefined || ours === undefined) continue;
+      const message = `the ${kind} ${metadata.name} guards ${ours.name}, and we guard its namespace ${home.name}`;
+      findings.push(problem(`${message}, so if both are down neither can start`, exemptIt(home.name, patient)));
+    }
+  }
+  return findings;
+}

@@ -1,0 +1,17 @@
+/** A problem breaks admission now, or will. A warning may be meant, or is something that could not be checked. */
+export type Finding = { level: "ok"; message: string } | { level: "warning" | "problem"; message: string; fix: string };
+
+export const ok = (message: string): Finding => ({ level: "ok", message });
+export const warning = (message: string, fix: string): Finding => ({ level: "warning", message, fix });
+export const problem = (message: string, fix: string): Finding => ({ level: "problem", message, fix });
+
+/** The findings, or the good news if there is none. */
+export function orElse(findings: Finding[], goodNews: string): Finding[] {
+  return findings.length > 0 ? findings : [ok(goodNews)];
+}
+
+export const APPLY_AGAIN = "apply the manifests again: kubectl apply -f deployment/, or your own variant";
+
+export function readTheLog(namespace: string): string {
+  return `read the proxy's log: kubectl logs -n ${namespace} -l app.kubernetes.io/name=faas-admit --tail=50`;
+}

@@ -1,0 +1,96 @@
+// Asks each routed function for its health. A Service is reached through the API server, so no port-forward is needed.
+import { request } from "undici";
+import { failureOfError, failureOfStatus } from "../../proxy/call/diagnose.ts";
+import { convertedDefinitions } from "../../proxy/cluster/bundles.ts";
+import { type Answer, NoAnswer, statusIn } from "../../proxy/cluster/client.ts";
+import { urlOf } from "../../proxy/route/address.ts";
+import { readRouteDefaults } from "../../proxy/route/defaults.ts";
+import type { Callee } from "../../proxy/route/route.ts";
+import { type ServiceAddress, serviceAt } from "../cluster/service-address.ts";
+import { type Finding, ok, problem, warning } from "./finding.ts";
+import type { Patient } from "./patient.ts";
+
+const TIMEOUT_MS = 10_000;
+const USE_THE_FLAG = "port-forward the gateway, and give its URL as --gateway";
+
+export async function checkFunctions(patient: Patient, gateway: string | undefined): Promise<Finding[]> {
+  const { table, deployed } = patient;
+  const callees = new Map(table.all.map((route) => [route.url, route]));
+  const { functionUrl, functionNamespace } = readRouteDefaults(deployed.environment);
+  const findings = [...callees.values()].map((callee) => {
+    if (gateway !== undefined && callee.url === urlOf(callee.function, functionUrl, functionNamespace)) {
+      const template = readRouteDefaults({ GATEWAY_URL: gateway }).functionUrl;
+      return askDirectly({ ...callee, url: urlOf(callee.function, template, functionNamespace) }, problem);
+    }
+    const service = serviceAt(callee.url, patient.namespace);
+    // What this machine cannot reach, the proxy still may.
+    return service ? askThroughApiServer(patient, callee, service) : askDirectly(callee, warning);
+  });
+  return [...(await Promise.all(findings)), ...(await checkConversions(patient))];
+}
+
+function healthPath(url: string): string {
+  return `${new URL(url).pathname.replace(/\/$/, "")}/_/health`;
+}
+
+async function askDirectly(callee: Callee, ifUnreachable: typeof problem): Promise<Finding> {
+  const { origin } = new URL(callee.url);
+  try {
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
+    const { statusCode, headers, body } = await request(origin + healthPath(callee.url), { signal, reset: true });
+    const mark = String(headers["x-openfaas-internal"]);
+    return judge(callee, { status: statusCode, text: await body.text(), headers: { "x-openfaas-internal": mark } });
+  } catch (error) {
+    if (!(error instanceof Error)) throw error;
+    return ifUnreachable(...withFix(failureOfError(error, origin, false).describe(callee.function)));
+  }
+}
+
+async function askThroughApiServer({ client }: Patient, callee: Callee, service: ServiceAddress): Promise<Finding> {
+  const { protocol, port } = new URL(callee.url);
+  const target = `${protocol}${service.name}:${port || (protocol === "https:" ? 443 : 80)}`;
+  const path = `/api/v1/namespaces/${service.namespace}/services/${target}/proxy${healthPath(callee.url)}`;
+  const subject = `function "${callee.function}"`;
+  try {
+    const answer = await client.send("GET", path);
+    const refusal = statusIn(answer)?.message;
+    if (refusal === undefined) return judge(callee, answer);
+    if (answer.status !== 404 && !/^no (endpoints available|service port)/.test(refusal)) {
+      return warning(`${subject} could not be asked: ${refusal}`, USE_THE_FLAG);
+    }
+    return problem(
+      `${subject} is behind the Service ${service.namespace}/${service.name}, which is down: ${refusal}`,
+      `check the URL ${callee.url}, and: kubectl get pods,services -n ${service.namespace}`,
+    );
+  } catch (error) {
+    if (!(error instanceof NoAnswer)) throw error;
+    const fix = `check that it has a ready pod; if a firewall keeps the API server from it, ${USE_THE_FLAG}`;
+    return problem(`${subject} gave no answer through the API server`, fix);
+  }
+}
+
+function judge(callee: Callee, { status, text, headers }: Answer): Finding {
+  const failure = failureOfStatus(status, text, headers["x-openfaas-internal"] ?? "");
+  // A server that is no OpenFaaS function need not have a health path.
+  const isPlainServer = failure.cause === "function-error" || !new URL(callee.url).pathname.includes("/function/");
+  if (status === 200 || (isPlainServer && status < 500)) return ok(`function "${callee.function}" answers`);
+  return problem(...withFix(failure.describe(callee.function)));
+}
+
+/** A failure's text ends in what to check. */
+export function withFix(text: string): [message: string, fix: string] {
+  const at = text.lastIndexOf("; check ");
+  return at < 0 ? [text, "check the function's logs"] : [text.slice(0, at), text.slice(at + 2)];
+}
+
+async function checkConversions({ client, namespace, table, catalog }: Patient): Promise<Finding[]> {
+  const definitions = await convertedDefinitions(client, namespace, table.conversions, catalog.resources);
+  return table.conversions
+    .filter((route) => !definitions.some((definition) => definition.route === route))
+    .map(({ source }) =>
+      warning(
+        `${source}: no CRD of that kind sends its conversions to the proxy`,
+        'apply the CRD as "faas-admit manifests --print-crds" prints it',
+      ),
+    );
+}

@@ -1,0 +1,36 @@
+// Webhooks as the API server holds them, and which requests it would send to one.
+import * as z from "zod";
+import { metadataSchema } from "../../proxy/cluster/client.ts";
+import type { Demand } from "../../proxy/cluster/demands.ts";
+import { storedWebhookSchema } from "../../proxy/cluster/webhooks.ts";
+import { labelSelectorSchema, selects } from "../../proxy/route/label-selector.ts";
+import type { Namespace } from "../cluster/pages.ts";
+
+const webhookSchema = storedWebhookSchema.extend({
+  clientConfig: z.looseObject({
+    caBundle: z.string().optional(),
+    service: z.looseObject({ namespace: z.string() }).optional(),
+  }),
+  namespaceSelector: labelSelectorSchema,
+});
+export type Webhook = z.output<typeof webhookSchema>;
+
+export const configurationSchema = z.object({ metadata: metadataSchema, webhooks: z.array(webhookSchema).default([]) });
+
+export type Request = Omit<Demand, "failurePolicy">;
+
+export function hasRuleFor({ rules = [] }: Webhook, { group, resource, operation }: Request): boolean {
+  const has = (words: string[], word: string) => words.includes(word) || words.includes("*");
+  const [parent, subresource = ""] = resource.split("/");
+  const namesIt = (pattern: string) => {
+    const [wantedParent, wantedSubresource = ""] = pattern.split("/");
+    return (wantedParent === "*" || wantedParent === parent) && has([wantedSubresource], subresource);
+  };
+  return rules.some(
+    (rule) => has(rule.apiGroups, group) && has(rule.operations, operation) && rule.resources.some(namesIt),
+  );
+}
+
+export function watches({ namespaceSelector }: Webhook, { labels }: Namespace): boolean {
+  return selects(namespaceSelector, [labels]);
+}
