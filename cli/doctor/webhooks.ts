@@ -32,5 +32,5 @@ export function hasRuleFor({ rules = [] }: Webhook, { group, resource, operation
 }
 
 export function watches({ namespaceSelector }: Webhook, { labels }: Namespace): boolean {
-  return selects(namespaceSelector, [labels]);
+  return selects(namespaceSelector, [undefined, labels]);
 }

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { Agent, request } from "undici";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import { webhookConfigurationPath } from "../../proxy/cluster/names.ts";
 import { createAuthority, issueClientCertificate, issueServerCertificate } from "../../proxy/cluster/x509.ts";
 import { faasAdmit, writeFiles } from "../cli/command.ts";
 import { type MockGateway, startMockGateway } from "../support/mock-gateway.ts";
@@ -10,7 +11,7 @@ import { until } from "../support/processes.ts";
 import { denyBad, registered, tryPod, untilGuarded } from "./support/admissions.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
 import { GUARDED, type Installation, install, mustKubectl, printManifests } from "./support/installation.ts";
-import { HOST, readSecret } from "./support/secret.ts";
+import { HOST, makeCredentials, readSecret } from "./support/secret.ts";
 
 const folder = makeFolder();
 const file = (name: string) => join(folder.path, name);
@@ -87,6 +88,32 @@ test("static: it works with the user's Secret and no rights, and registers what 
   await installation.withManifests("delete");
   installation = await installWith(...routes);
   await expect.poll(async () => registered(await installation.webhooks()), { timeout: 30_000 }).toEqual(printed);
+});
+
+test("cert-manager: the proxy serves the issued certificate, and leaves an injected CA alone", async () => {
+  // The test does cert-manager's part, with kinds that take any content.
+  for (const kind of ["Certificate", "Issuer"]) {
+    const plural = `${kind.toLowerCase()}s`;
+    const schema = { openAPIV3Schema: { type: "object", "x-kubernetes-preserve-unknown-fields": true } };
+    const versions = [{ name: "v1", served: true, storage: true, schema }];
+    const metadata = { name: `${plural}.cert-manager.io` };
+    const spec = { group: "cert-manager.io", scope: "Namespaced", names: { kind, plural }, versions };
+    await cluster.mustRequest("POST", "/apis/apiextensions.k8s.io/v1/customresourcedefinitions", { metadata, spec });
+  }
+  await until("the kinds", () => mustKubectl(cluster, ["get", "certificates,issuers", "-o", "yaml"]));
+  const stringData = await makeCredentials();
+  const secret = { metadata: { name: "faas-admit-serving" }, stringData };
+  await cluster.mustRequest("POST", "/api/v1/namespaces/faas-admit/secrets", secret);
+  installation = await installWith("--cert-manager");
+  await untilGuarded(cluster, "shop");
+
+  const caBundle = Buffer.from(stringData["ca.crt"] + (await createAuthority("next")).cert).toString("base64");
+  await cluster.mustRequest("PATCH", webhookConfigurationPath("validate", "faas-admit"), [
+    { op: "replace", path: "/webhooks/0/clientConfig/caBundle", value: caBundle },
+    { op: "replace", path: "/webhooks/0/failurePolicy", value: "Ignore" },
+  ]);
+  const repaired = [{ failurePolicy: "Fail", clientConfig: { caBundle } }];
+  await expect.poll(() => installation.webhooks(), { timeout: 30_000 }).toMatchObject(repaired);
 });
 
 test("client certificate: the API server is served, and a caller without one is not", async () => {
