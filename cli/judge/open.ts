@@ -16,9 +16,12 @@ import { Judge } from "./judge.ts";
 const NO_ROUTE = "found no route, expected --function, --mutating-function, --routes, or the proxy's variables";
 
 /** The caller closes it. Functions that run here start when an object first needs them. */
-export async function openJudge(flags: RouteFlags, variables: Environment = process.env): Promise<Judge> {
+export async function openJudge(
+  flags: RouteFlags & { shadowsWarn?: boolean },
+  variables: Environment = process.env,
+): Promise<Judge> {
   const environment = environmentOf(flags, variables);
-  const table = await readTable(environment);
+  const table = await readTable(environment, flags.shadowsWarn);
   const { functionUrl, functionNamespace } = readRouteDefaults(environment);
   // A route's own url is called as it stands, unless only a pod could reach it.
   const movable = [...table.routes.mutate, ...table.routes.validate].filter(
@@ -56,7 +59,7 @@ function environmentOf(flags: RouteFlags, variables: Environment): Environment {
 }
 
 /** Only the routes that have a say in a verdict. */
-async function readTable(environment: Environment): Promise<RouteTable> {
+async function readTable(environment: Environment, shadowsWarn = false): Promise<RouteTable> {
   const path = environment.ROUTES_FILE;
   const namesFunction = Object.entries(environment).some(
     ([name, value]) => /^(MUTATING_)?FUNCTION_NAME(_|$)/.test(name) && value?.trim(),
@@ -65,7 +68,8 @@ async function readTable(environment: Environment): Promise<RouteTable> {
   const { routes } = loadRoutes(environment, path ? { path, text: await readText(path) } : undefined);
 
   for (const route of [...routes.mutate, ...routes.validate].filter(isShadow)) {
-    note(`${route.source}: ${route.function} is in shadow mode, so it has no say and is not called`);
+    if (shadowsWarn) route.mode = "warn";
+    else note(`${route.source}: ${route.function} is in shadow mode, so it has no say and is not called`);
   }
   const withSay = (list: Route[]) => list.filter((route) => !isShadow(route));
   const table = new RouteTable({ mutate: withSay(routes.mutate), validate: withSay(routes.validate) }, []);

@@ -1,0 +1,119 @@
+// What a scan reads: the kinds that some route would judge on CREATE, in the namespaces that were asked for.
+import { ApiError, type ClusterClient } from "../../proxy/cluster/client.ts";
+import { qualifiedName, unregistrableKinds } from "../../proxy/cluster/demands.ts";
+import { Discovery } from "../../proxy/cluster/discovery.ts";
+import { NAME, PHASES } from "../../proxy/cluster/names.ts";
+import type { ServedResource } from "../../proxy/cluster/resources.ts";
+import { exemptNamespacesSchema } from "../../proxy/cluster/settings.ts";
+import { readVariables } from "../../proxy/environment.ts";
+import { readRouteDefaults } from "../../proxy/route/defaults.ts";
+import type { RouteTable } from "../../proxy/route/table.ts";
+import type { AdmissionRequest } from "../../template/admission-ts/protocol/admission.ts";
+import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { isJsonObject, type JsonObject } from "../../template/admission-ts/protocol/json.ts";
+import { type Collection, itemsOf, listNamespaces, pathOf, sizeOf } from "../cluster/pages.ts";
+import { requestFor } from "../reviews/request.ts";
+import { apiVersionOf } from "../reviews/resources.ts";
+import { note } from "../terminal/output.ts";
+
+export interface ScopeFlags {
+  namespace?: string[];
+  namespaceSelector?: string;
+  selector?: string;
+}
+
+export interface Inventory {
+  /** How many objects there are to read, if the API server says. */
+  size: number | undefined;
+  /** What could not be listed. It grows as `requests` is read. */
+  faults: string[];
+  /** Each object as a CREATE. `onRead` is called for those that are left out too. */
+  requests(onRead: () => void): AsyncGenerator<{ request: AdmissionRequest }>;
+}
+
+export async function takeInventory(client: ClusterClient, table: RouteTable, flags: ScopeFlags): Promise<Inventory> {
+  const resources = await routedResources(client, table);
+  const isWanted = await namespaceFilter(client, flags);
+  const named = flags.namespace && [...new Set(flags.namespace)];
+  const collections = resources.flatMap((resource): (Collection & { resource: ServedResource })[] => {
+    if (named && !resource.namespaced) return [];
+    const paths = named?.map((namespace) => pathOf(resource, namespace)) ?? [pathOf(resource)];
+    return paths.map((path) => ({ path, labelSelector: flags.selector, resource }));
+  });
+  if (collections.length === 0) throw new InputError("found no route for the CREATE of a kind that can be listed here");
+
+  const faults: string[] = [];
+  async function* requests(onRead: () => void) {
+    for (const { resource, ...collection } of collections) {
+      try {
+        for await (const item of itemsOf(client, collection)) {
+          onRead();
+          const request = requestFor(asSent(item, resource), { resources: [resource] });
+          if (isWanted(request)) yield { request };
+        }
+      } catch (error) {
+        // A bad selector is as bad for every other kind.
+        if (!(error instanceof ApiError) || error.status === 400) throw error;
+        faults.push(error.message);
+      }
+    }
+  }
+  return { size: await totalSize(client, collections), faults, requests };
+}
+
+async function routedResources(client: ClusterClient, table: RouteTable): Promise<ServedResource[]> {
+  const { resources } = await new Discovery(client).refresh();
+  for (const { route, kind } of unregistrableKinds(table, resources)) {
+    note(`${route.source}: the cluster sends no kind ${kind.text} to webhooks`);
+  }
+  const routed = resources.filter(
+    (resource) =>
+      resource.isListable &&
+      resource.operations.includes("CREATE") &&
+      PHASES.some((phase) => table.routesFor(phase, { ...resource, operation: "CREATE" }).length > 0),
+  );
+  const names = routed.map(qualifiedName);
+  // Two groups serve the same Events.
+  return routed
+    .filter((resource) => !(qualifiedName(resource) === "events.events.k8s.io" && names.includes("events")))
+    .sort((left, right) => left.kind.localeCompare(right.kind, "en"));
+}
+
+/** The registration's own rules: the selector narrows neither Namespaces nor other cluster-scoped kinds. */
+async function namespaceFilter(client: ClusterClient, { namespace: named, namespaceSelector }: ScopeFlags) {
+  if (named) {
+    // Listing in a misspelt namespace succeeds, and would pass for a clean scan.
+    for (const name of named) {
+      const { status } = await client.send("GET", `/api/v1/namespaces/${name}`);
+      if (status === 404) throw new InputError(`--namespace: found "${name}", expected a namespace of the cluster`);
+    }
+    return () => true;
+  }
+  const { EXEMPT_NAMESPACES } = readVariables({ EXEMPT_NAMESPACES: exemptNamespacesSchema }, process.env);
+  const exempt = new Set([...EXEMPT_NAMESPACES, NAME, readRouteDefaults(process.env).functionNamespace]);
+  note(`Left out, as no policy applies there: ${[...exempt].sort().join(", ")}`);
+  const selected = namespaceSelector ? await listNamespaces(client, namespaceSelector) : undefined;
+  if (selected?.length === 0) note("--namespace-selector: no namespace matches");
+  const names = selected && new Set(selected.map(({ name }) => name));
+  return ({ namespace, kind }: AdmissionRequest) =>
+    !namespace || (!exempt.has(namespace) && (kind.kind === "Namespace" || (names?.has(namespace) ?? true)));
+}
+
+async function totalSize(client: ClusterClient, collections: Collection[]): Promise<number | undefined> {
+  let total = 0;
+  for (const collection of collections) {
+    const size = await sizeOf(client, collection).catch((error: unknown) => {
+      if (error instanceof ApiError) return 0;
+      throw error;
+    });
+    if (size === undefined) return undefined;
+    total += size;
+  }
+  return total;
+}
+
+/** A list's items lack their kind. Their managedFields are much of their bytes, and nobody's to judge. */
+function asSent(item: JsonObject, resource: ServedResource): JsonObject {
+  const { managedFields: _, ...metadata } = isJsonObject(item.metadata) ? item.metadata : {};
+  return { ...item, apiVersion: apiVersionOf(resource), kind: resource.kind, metadata };
+}

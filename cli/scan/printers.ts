@@ -1,0 +1,55 @@
+import { printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { type Judged, recordOf } from "../judge/report.ts";
+import { colours } from "../terminal/colours.ts";
+import { print } from "../terminal/output.ts";
+import { printableJson } from "../terminal/text.ts";
+import type { Finding } from "./findings.ts";
+
+/** None keeps an object: a cluster may have more of them than fit in memory. */
+export interface Printer {
+  add(judged: Judged, findings: Finding[]): Promise<void> | void;
+  finish(): Promise<void>;
+}
+
+const HEADINGS = ["NAMESPACE", "KIND", "NAME", "RESULT", "POLICY"];
+const RESULT_COLUMN = HEADINGS.indexOf("RESULT");
+const COLOUR_OF = { denied: colours.red, warned: colours.yellow, changed: colours.green, failed: colours.magenta };
+
+/** A row for each reason. Objects that pass have none. */
+export function tablePrinter(): Printer {
+  const rows: { cells: string[]; result: Finding["result"]; message: string }[] = [];
+  return {
+    add(judged, findings) {
+      const { namespace, kind, name } = recordOf(judged);
+      for (const { result, policy, message } of findings) {
+        const cells = [namespace || "-", kind, name, result, policy].map(printable);
+        for (const line of message.split("\n")) rows.push({ cells, result, message: printable(line) });
+      }
+    },
+    async finish() {
+      if (rows.length === 0) return;
+      const widths = HEADINGS.map((heading, column) =>
+        rows.reduce((widest, { cells }) => Math.max(widest, cells[column]?.length ?? 0), heading.length),
+      );
+      const padded = (cells: string[]) => cells.map((cell, column) => cell.padEnd(widths[column] ?? 0));
+      await print(colours.bold([...padded(HEADINGS), "MESSAGE"].join("  ")));
+      for (const { cells, result, message } of rows) {
+        const shown = padded(cells).map((cell, column) => (column === RESULT_COLUMN ? COLOUR_OF[result](cell) : cell));
+        await print([...shown, message].join("  "));
+      }
+    },
+  };
+}
+
+/** The array of `check -o json`, an item a line, without the objects. */
+export function jsonPrinter(): Printer {
+  let last: string | undefined;
+  return {
+    async add(judged) {
+      const { object: _, ...record } = recordOf(judged);
+      await print(last === undefined ? "[" : `${last},`);
+      last = printableJson(record, 0);
+    },
+    finish: () => print(last === undefined ? "[]" : `${last}\n]`),
+  };
+}

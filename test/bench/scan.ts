@@ -1,0 +1,55 @@
+// The peak memory of `faas-admit scan` over 5,000 objects on a real API server, with the function that it starts.
+// Run it with: npm run bench:scan. It reads /proc, so it runs on Linux only.
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import buildBinaries from "../cluster/support/build-binaries.ts";
+import { startCluster } from "../cluster/support/cluster.ts";
+import { populate } from "../cluster/support/population.ts";
+import { COMMAND } from "../support/paths.ts";
+import { start } from "../support/processes.ts";
+import { markdownTable, reportTargets, whole } from "./support/targets.ts";
+
+const OBJECTS = 5000;
+const MAX_MEGABYTES = 250;
+
+/** Empty once the process has ended. */
+function readProc(pid: string, file: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, "utf8");
+  } catch {
+    return "";
+  }
+}
+
+async function measure(format: string, KUBECONFIG: string) {
+  const began = performance.now();
+  const args = [COMMAND, "scan", "--function", "requiredlabel", "-o", format];
+  const { child, exited, stderr } = start(process.execPath, args, { env: { KUBECONFIG } });
+  const own = String(child.pid);
+  const peaks = new Map<string, number>();
+  while (child.exitCode === null && child.signalCode === null) {
+    for (const pid of [own, ...(readProc(own, `task/${own}/children`).match(/\d+/g) ?? [])]) {
+      const kibibytes = /^VmHWM:\s+(\d+)/m.exec(readProc(pid, "status"))?.[1];
+      if (kibibytes) peaks.set(pid, (Number(kibibytes) * 1024) / 1e6);
+    }
+    await sleep(10);
+  }
+  await exited;
+  if (!stderr().includes("4500 allowed, 500 denied")) throw new Error(`wrong verdicts: ${stderr()}`);
+  const all = [...peaks.values()].reduce((sum, peak) => sum + peak);
+  return { format, own: peaks.get(own) ?? Number.NaN, all, seconds: (performance.now() - began) / 1000 };
+}
+
+buildBinaries();
+const cluster = await startCluster();
+try {
+  await populate(cluster, OBJECTS);
+  const runs = [];
+  for (const format of ["table", "json", "policy-report"]) runs.push(await measure(format, cluster.kubeconfig));
+  const rows = runs.map(({ format, own, all, seconds }) => [format, whole(own), whole(all), seconds.toFixed(1)]);
+  console.log(markdownTable(["output", "peak MB", "with the peaks of its children", "seconds"], rows));
+  const found = Math.max(...runs.map(({ own }) => own));
+  reportTargets([{ what: `scan of ${whole(OBJECTS)} objects`, found, unit: " MB", limit: MAX_MEGABYTES }]);
+} finally {
+  await cluster.stop();
+}
