@@ -37,7 +37,9 @@ export interface Dev {
 }
 
 /** Serves until a signal ends the process. It says on stderr where it listens. */
-export async function startDev(given: Environment): Promise<Dev> {
+export async function startDev(variables: Environment): Promise<Dev> {
+  // Without these the proxy contacts no cluster.
+  const given: Environment = { ...variables, POD_NAMESPACE: undefined, AGGREGATED: undefined };
   const own = readVariables(
     { BIND_ADDRESS: loopbackSchema.default(LOOPBACK), GATEWAY_PORT: portSchema.optional() },
     given,
@@ -69,8 +71,6 @@ export async function startDev(given: Environment): Promise<Dev> {
     PORT: given.PORT || String(await usualOrFreePort(8443, address)),
     METRICS_PORT: given.METRICS_PORT || String(await usualOrFreePort(9090, address)),
     GATEWAY_URL: platform.url,
-    // Without it the proxy contacts no cluster.
-    POD_NAMESPACE: undefined,
   };
   proxy = await startProxy(readSettings(environment));
   noteWhatCannotRun(platform, environment);

@@ -164,7 +164,7 @@ describe("settings", () => {
   test("a given certificate is served, and POD_NAMESPACE makes it seek no cluster", async () => {
     const folder = temporaryFolder();
     const { authority, env } = await writeCertificate(folder);
-    const dev = await startDev({ ...env, POD_NAMESPACE: "faas-admit" }, folder, authority.cert);
+    const dev = await startDev({ ...env, AGGREGATED: "true", POD_NAMESPACE: "faas-admit" }, folder, authority.cert);
     onTestFinished(() => dev.stop());
     expect(await dev.validate()).toMatchObject({ code: 200, allowed: false });
     expect(dev.caFile).toBe("");
