@@ -173,6 +173,10 @@ test("a list of 5,000 converts", async () => {
     }
   }
   await Promise.all(Array.from({ length: 8 }, write));
+  // The API server's cache converts each write in a call of its own. A list that finds it behind converts all again.
+  const { resourceVersion } = (await cluster.mustRequest("GET", `${jobs("v1", "default")}?limit=1`)).metadata;
+  const fromCache = `${jobs("v2", "default")}/${names[0]}?resourceVersion=${resourceVersion}`;
+  await until("the cache of v2", () => cluster.mustRequest("GET", fromCache), 180_000);
   const { items } = await cluster.mustRequest("GET", jobs("v2", "default"));
   expect(items.map(({ apiVersion, metadata, spec }) => [apiVersion, metadata.name, spec])).toEqual(
     names.map((name, index) => [
