@@ -7,7 +7,7 @@ import { isJsonObject, type JsonObject } from "../../template/admission-ts/proto
 /** One object may have a few bytes or a megabyte, so the first page is small and the rest are sized by the last. */
 const FIRST_PAGE = 20;
 const MAX_PAGE = 500;
-const PAGE_BYTES = 2 * 1024 * 1024;
+const PAGE_BYTES = 256 * 1024;
 
 const pageSchema = z.object({
   metadata: z.object({ continue: z.string().optional(), remainingItemCount: z.number().optional() }),
