@@ -17,4 +17,4 @@ image=$DOCKER_USER/faas-admit:$version
 docker tag "$local_image" "$image"
 docker push "$image"
 echo "Pushed $image. Install it with:"
-echo "  node dist/faas-admit.js manifests --image $image | kubectl apply -f -"
+echo "  faas-admit manifests --image $image | kubectl apply -f -"
