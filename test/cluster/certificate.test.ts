@@ -145,7 +145,8 @@ test("a CronJob written as v2 reads back as v1 and v2, also after the CA is rene
   await installation.stopReplicas("SIGINT");
   await Promise.all([installation.startReplica(), installation.startReplica()]);
   await expectCronJobToConvert("second");
-  const { items } = await cluster.mustRequest("GET", "/apis/batch.example.com/v2/cronjobs");
+  // A changed CRD has its cache filled again, and until then a list gets a 429.
+  const { items } = await until("a list", () => cluster.mustRequest("GET", "/apis/batch.example.com/v2/cronjobs"));
   expect(items.map(({ spec }) => spec.schedule.dayOfWeek)).toEqual(["1-5", "1-5"]);
 });
 

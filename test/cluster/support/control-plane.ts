@@ -1,5 +1,5 @@
 // The processes of a test cluster, and the keys that they need.
-import { generateKeyPairSync, randomUUID } from "node:crypto";
+import { generateKeyPairSync, randomInt, randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
@@ -83,8 +83,8 @@ export class ControlPlane {
       "--bind-address=127.0.0.1",
       "--advertise-address=127.0.0.1",
       "--endpoint-reconciler-type=none",
-      // The API server dials a webhook's ClusterIP, so those must be on loopback too.
-      "--service-cluster-ip-range=127.0.1.0/24",
+      // The API server dials a webhook's ClusterIP, so those must be on loopback too. Runs side by side must not share one.
+      `--service-cluster-ip-range=127.${randomInt(1, 255)}.${randomInt(256)}.0/24`,
       "--service-account-issuer=https://kubernetes.default.svc",
       "--authorization-mode=RBAC",
       "--allow-privileged",
