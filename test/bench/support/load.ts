@@ -13,6 +13,7 @@ export interface Load {
 }
 
 export interface Reply {
+  /** 0 if the connection failed. */
   status: number;
   text: string;
   milliseconds: number;
@@ -27,17 +28,17 @@ export async function send({ url, ca }: Endpoint, load: Load, onReply: (reply: R
 
   // `dispatch` leaves more of the machine to the system under test than `request` does.
   const sendOne = () =>
-    new Promise<Reply>((resolve, reject) => {
+    new Promise<Reply>((resolve) => {
       const start = performance.now();
       const chunks: Buffer[] = [];
+      const end = (status: number, text: string) => resolve({ status, text, milliseconds: performance.now() - start });
       let status = 0;
       pool.dispatch(request, {
         onRequestStart() {},
         onResponseStart: (_controller, code) => void (status = code),
         onResponseData: (_controller, chunk) => void chunks.push(chunk),
-        onResponseError: (_controller, error) => reject(error),
-        onResponseEnd: () =>
-          resolve({ status, text: Buffer.concat(chunks).toString(), milliseconds: performance.now() - start }),
+        onResponseError: (_controller, error) => end(0, error.message),
+        onResponseEnd: () => end(status, Buffer.concat(chunks).toString()),
       });
     });
 
