@@ -8,15 +8,18 @@ import { complain, EXIT, endOnClosedPipe } from "./terminal/output.ts";
 import { printableLines } from "./terminal/text.ts";
 
 const SUBCOMMANDS = {
-  new: "Start a function",
-  test: "Run every function's cases",
-  check: "Judge manifests with no cluster",
-  review: "Print the AdmissionReview that each object would cause",
-  dev: "Serve the proxy and your functions on loopback",
-  manifests: "Print what to apply to a cluster",
-  scan: "Judge what already runs in a cluster",
-  doctor: "Find what is wrong with an installation",
-  proxy: "Run the proxy",
+  new: { summary: "Start a function", load: () => import("./commands/new.ts") },
+  test: { summary: "Run every function's cases", load: () => import("./commands/test.ts") },
+  check: { summary: "Judge manifests with no cluster", load: () => import("./commands/check.ts") },
+  review: {
+    summary: "Print the AdmissionReview that each object would cause",
+    load: () => import("./commands/review.ts"),
+  },
+  dev: { summary: "Serve the proxy and your functions on loopback", load: () => import("./commands/dev.ts") },
+  manifests: { summary: "Print what to apply to a cluster", load: () => import("./commands/manifests.ts") },
+  scan: { summary: "Judge what already runs in a cluster", load: () => import("./commands/scan.ts") },
+  doctor: { summary: "Find what is wrong with an installation", load: () => import("./commands/doctor.ts") },
+  proxy: { summary: "Run the proxy", load: () => import("./commands/proxy.ts") },
 };
 
 const program = new Command("faas-admit")
@@ -39,10 +42,10 @@ const named = process.argv.slice(2).find((word) => Object.hasOwn(SUBCOMMANDS, wo
 // V8 would optimise undici's WebAssembly parser in the background, and a short run would wait for that at its exit.
 if (named !== "proxy" && named !== "dev") setFlagsFromString("--liftoff-only");
 
-for (const [name, summary] of Object.entries(SUBCOMMANDS)) {
+for (const [name, { summary, load }] of Object.entries(SUBCOMMANDS)) {
   const command = program.command(name).description(summary);
   // Only the subcommand in use is loaded: the others would cost the proxy memory, and everyone start-up time.
-  if (name === named) (await import(`./commands/${name}.ts`)).define(command);
+  if (name === named) (await load()).define(command);
 }
 
 // The proxy must go on answering even if nobody reads its log.
