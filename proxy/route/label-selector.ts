@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { type Json, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { LABEL_KEY, LABEL_VALUE } from "../../template/admission-ts/protocol/labels.ts";
 import { strictMap } from "./strict-map.ts";
 
-const LABEL_NAME = "[A-Za-z0-9]([\\w.-]{0,61}[A-Za-z0-9])?";
-const key = z.string().regex(new RegExp(`^([a-z0-9][a-z0-9.-]{0,252}/)?${LABEL_NAME}$`), "expected a label key");
-const value = z.string().regex(new RegExp(`^(${LABEL_NAME})?$`), "expected a label value");
+const key = z.string().regex(LABEL_KEY, "expected a label key");
+const value = z.string().regex(LABEL_VALUE, "expected a label value");
 
 const expressionSchema = strictMap({
   key,

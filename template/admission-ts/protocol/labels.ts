@@ -1,0 +1,7 @@
+// What Kubernetes accepts as the key and the value of a label.
+const DNS_LABEL = "[a-z0-9](?:[a-z0-9-]*[a-z0-9])?";
+const PREFIX = `(?=[^/]{1,253}/)${DNS_LABEL}(?:\\.${DNS_LABEL})*/`;
+const NAME = "[A-Za-z0-9](?:[\\w.-]{0,61}[A-Za-z0-9])?";
+
+export const LABEL_KEY = new RegExp(`^(?:${PREFIX})?${NAME}$`);
+export const LABEL_VALUE = new RegExp(`^(?:${NAME})?$`);
