@@ -54,3 +54,9 @@ spec:
           labels: { severity: warning }
           annotations:
             summary: The routes file is bad. Older routes are in force, and a new replica would not start.
+        - alert: FaasAdmitHousekeepingFailing
+          expr: max by (chore) (faas_admit_housekeeping_failing) == 1
+          for: 10m
+          labels: { severity: warning }
+          annotations:
+            summary: "The proxy cannot look after its {{ $labels.chore }}. Run faas-admit doctor."

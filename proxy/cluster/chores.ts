@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
-import { Gauge } from "prom-client";
 import { messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
 import type { Telemetry } from "../telemetry/telemetry.ts";
 import { hasStatus } from "./client.ts";
 
@@ -10,28 +10,23 @@ const REPEAT_MS = 300_000;
 /** Runs the steps of housekeeping. One that fails is logged and counted, and never stops the proxy or another step. */
 export class Chores {
   readonly #log: Logger;
-  readonly #failing: Gauge<"chore">;
+  readonly #metrics: Metrics;
   readonly #faults = new Map<string, { error: string; loggedAt: number }>();
 
   constructor({ log, metrics }: Telemetry) {
     this.#log = log;
-    this.#failing = new Gauge({
-      name: "faas_admit_housekeeping_failing",
-      help: "1 while a step of looking after the certificate or the registration fails.",
-      labelNames: ["chore"],
-      registers: [metrics.registry],
-    });
+    this.#metrics = metrics;
   }
 
   /** Gives the result of `work`, or nothing if it failed. */
   async attempt<Result>(chore: string, work: () => Result | Promise<Result>): Promise<Result | undefined> {
     try {
       const result = await work();
-      this.#failing.set({ chore }, 0);
+      this.#metrics.setChoreFailing(chore, false);
       if (this.#faults.delete(chore)) this.#log.info({ chore }, "housekeeping has recovered");
       return result;
     } catch (cause) {
-      this.#failing.set({ chore }, 1);
+      this.#metrics.setChoreFailing(chore, true);
       // The manifests ship every object and every right that housekeeping needs.
       const error = messageOf(cause) + (hasStatus(cause, 403, 404) ? "; apply the manifests again" : "");
       const last = this.#faults.get(chore);
@@ -46,7 +41,7 @@ export class Chores {
   forget(chores: readonly string[]): void {
     for (const chore of chores) {
       this.#faults.delete(chore);
-      this.#failing.remove({ chore });
+      this.#metrics.setChoreFailing(chore, false);
     }
   }
 }

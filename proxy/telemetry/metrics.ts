@@ -34,6 +34,13 @@ export class Metrics {
     "certificate_expiry_timestamp_seconds",
     "When the serving certificate expires; 0 until there is one.",
   );
+  readonly #choreFailing = new Gauge({
+    ...this.#named(
+      "housekeeping_failing",
+      "1 while a step of looking after the certificate or the registration fails.",
+    ),
+    labelNames: ["chore"],
+  });
 
   constructor() {
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
@@ -71,6 +78,10 @@ export class Metrics {
 
   setCertificateExpiry(expires: Date): void {
     this.#certificateExpiry.set(expires.getTime() / 1000);
+  }
+
+  setChoreFailing(chore: string, isFailing: boolean): void {
+    this.#choreFailing.set({ chore }, Number(isFailing));
   }
 
   /** These are read when Prometheus asks, so a request pays nothing for them. */
