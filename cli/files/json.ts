@@ -1,35 +1,37 @@
-import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import type { InputError } from "../../template/admission-ts/protocol/input-error.ts";
 import { parseJson } from "../../template/admission-ts/protocol/json.ts";
-import { itemsOf, membersOf, outlineOf } from "../../template/admission-ts/protocol/json-outline.ts";
+import { itemsOf, membersOf } from "../../template/admission-ts/protocol/json-parts.ts";
+import { JsonError, JsonScanner, NOT_JSON } from "../../template/admission-ts/protocol/json-scanner.ts";
 import { type Document, faultAt, type Place, placeIn } from "./document.ts";
 import { yamlDocuments } from "./yaml.ts";
 
-const CLOSING_BRACKETS = [0x5d, 0x7d];
 const NEWLINE = 0x0a;
 
 /** JSON values, one after another. As in kubectl, the rest is YAML if the first or the second is not JSON. */
 export function* jsonDocuments(text: string, file: string): Generator<Document> {
   const bytes = Buffer.from(text);
+  const scanner = new JsonScanner(bytes);
   let start = 0;
   let place = { file, line: 1 };
-  for (const [index, end] of endsOfValues(bytes, place).entries()) {
-    const piece = bytes.subarray(start, end);
-    const pieceText = piece.toString();
-    if (pieceText.trim() === "") return;
-    const first = placeIn(pieceText, pieceText.search(/\S/), place);
-    try {
-      yield { value: parseJson(piece), ...first, lineOf: lineFinder(piece, place.line, first.line) };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const offset = /at character (\d+)/.exec(error.message)?.[1];
-      const fault = faultAt(offset ? placeIn(pieceText, Number(offset), place) : first, "not valid JSON");
-      if (index > 1) throw fault;
-      const meantAsJson = offset !== undefined && /^\s*\{\s*"/.test(pieceText);
-      yield* asYaml(bytes.toString("utf8", start), place, meantAsJson ? fault : undefined);
+  const placeAt = (offset: number) => {
+    const before = bytes.toString("latin1", start, offset);
+    return placeIn(before, before.length, place);
+  };
+
+  for (let index = 0; scanner.blanks(start) < bytes.length; index++) {
+    const first = scanner.blanks(start);
+    const end = endOfValue(scanner, first);
+    if (end instanceof JsonError) {
+      const fault = faultAt(placeAt(end.offset), end.fault);
+      if (index > 1 || end.fault !== NOT_JSON) throw fault;
+      const rest = bytes.toString("utf8", start);
+      yield* asYaml(rest, place, /^\s*\{\s*"/.test(rest) ? fault : undefined);
       return;
     }
+    const [piece, where] = [bytes.subarray(first, end), placeAt(first)];
+    yield { value: parseJson(piece), ...where, lineOf: lineFinder(piece, where.line) };
+    place = placeAt(end);
     start = end;
-    place = placeIn(pieceText, pieceText.length, place);
   }
 }
 
@@ -44,22 +46,21 @@ function* asYaml(text: string, start: Place, jsonFault: InputError | undefined):
   }
 }
 
-function endsOfValues(bytes: Buffer, start: Place): number[] {
+function endOfValue(scanner: JsonScanner, start: number): number | JsonError {
   try {
-    const closings = outlineOf(bytes).cuts.filter((cut) => CLOSING_BRACKETS.includes(bytes[cut] ?? 0));
-    return [...closings.map((cut) => cut + 1), bytes.length];
+    return scanner.value(start);
   } catch (error) {
-    const [where = "", offset] = / at byte (\d+)/.exec(messageOf(error)) ?? [];
-    throw faultAt(placeIn(bytes.toString("latin1"), Number(offset), start), messageOf(error).replace(where, ""));
+    if (error instanceof JsonError) return error;
+    throw error;
   }
 }
 
 /** Knows the lines of a List's items. Anything else is on the line where its object starts. */
-function lineFinder(piece: Buffer, pieceLine: number, valueLine: number): Document["lineOf"] {
+function lineFinder(piece: Buffer, valueLine: number): Document["lineOf"] {
   let itemLines: number[] | undefined;
   return ([key, index]) => {
     if (key !== "items" || typeof index !== "number") return valueLine;
-    itemLines ??= linesOfItems(piece, pieceLine);
+    itemLines ??= linesOfItems(piece, valueLine);
     return itemLines[index] ?? valueLine;
   };
 }
@@ -68,7 +69,7 @@ function linesOfItems(piece: Buffer, line: number): number[] {
   const items = membersOf(piece).get("items");
   let at = 0;
   return (items === undefined ? [] : itemsOf(items)).map((item) => {
-    const start = item.byteOffset - piece.byteOffset + item.findIndex((byte) => byte > 0x20);
+    const start = item.byteOffset - piece.byteOffset;
     for (; at < start; at++) if (piece[at] === NEWLINE) line++;
     return line;
   });

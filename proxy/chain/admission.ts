@@ -1,5 +1,4 @@
-import { type AdmissionRequest, admissionRequestSchema } from "../../template/admission-ts/protocol/admission.ts";
-import { parseInput } from "../../template/admission-ts/protocol/input-error.ts";
+import type { AdmissionRequest } from "../../template/admission-ts/protocol/admission.ts";
 import {
   type Json,
   type JsonObject,
@@ -7,13 +6,13 @@ import {
   stringifyJson,
   valueAt,
 } from "../../template/admission-ts/protocol/json.ts";
-import { membersOf } from "../../template/admission-ts/protocol/json-outline.ts";
+import { membersOf } from "../../template/admission-ts/protocol/json-parts.ts";
 import type { LabelSets } from "../route/label-selector.ts";
 import type { Target } from "../route/route.ts";
 
 /**
- * A request on its way through the chain: its bytes, and the few facts that routing and logs need. The parsed
- * objects are let go at once, since they can take many times the memory of their text.
+ * A request on its way through the chain: its bytes, and the few facts that routing and logs need. It holds no
+ * parsed object, which can take many times the memory of its text.
  */
 export interface Admission {
   /** The bare AdmissionRequest. */
@@ -27,11 +26,6 @@ export interface Admission {
   groups: string[];
   dryRun: boolean;
   labelSets: LabelSets;
-}
-
-/** From the text of a bare AdmissionRequest. Throws an InputError if it is none. */
-export function parseAdmission(bytes: Buffer): Admission {
-  return admissionOf(parseInput(admissionRequestSchema, parseJson(bytes), "not an AdmissionRequest"), bytes);
 }
 
 export function admissionOf(request: AdmissionRequest, bytes: Buffer): Admission {

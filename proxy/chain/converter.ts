@@ -3,7 +3,7 @@ import * as z from "zod";
 import { conversionResponseSchema } from "../../template/admission-ts/protocol/conversion.ts";
 import { InputError, parseInput } from "../../template/admission-ts/protocol/input-error.ts";
 import { type Json, parseJson } from "../../template/admission-ts/protocol/json.ts";
-import { itemsOf, membersOf } from "../../template/admission-ts/protocol/json-outline.ts";
+import { itemsOf, membersOf } from "../../template/admission-ts/protocol/json-parts.ts";
 import { MAX_REVIEW_BYTES } from "../../template/admission-ts/protocol/limits.ts";
 import type { Caller } from "../call/caller.ts";
 import { FunctionClient } from "../call/client.ts";

@@ -9,7 +9,7 @@ import {
   stringifyJson,
   valueAt,
 } from "../../template/admission-ts/protocol/json.ts";
-import { membersOf } from "../../template/admission-ts/protocol/json-outline.ts";
+import { membersOf } from "../../template/admission-ts/protocol/json-parts.ts";
 import { namesKind } from "../route/kinds.ts";
 import type { Route } from "../route/route.ts";
 import { type Admission, joinMembers } from "./admission.ts";

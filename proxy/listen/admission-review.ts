@@ -2,10 +2,10 @@
 import * as z from "zod";
 import { admissionRequestSchema } from "../../template/admission-ts/protocol/admission.ts";
 import { parseInput } from "../../template/admission-ts/protocol/input-error.ts";
-import { membersOf, outlineOf, parseText } from "../../template/admission-ts/protocol/json-outline.ts";
 import { encodePatch } from "../../template/admission-ts/protocol/patch.ts";
 import { type Admission, admissionOf } from "../chain/admission.ts";
 import type { Verdict } from "../chain/verdict.ts";
+import { skimReview } from "./skim.ts";
 
 const reviewSchema = z.object({
   apiVersion: z.enum(["admission.k8s.io/v1", "admission.k8s.io/v1beta1"]),
@@ -20,10 +20,9 @@ export interface Review {
 
 /** Throws an InputError for a body that is no review. */
 export function openReview(body: Buffer): Review {
-  const outline = outlineOf(body);
-  // Rounded integers do no harm here: the function gets the bytes.
-  const { apiVersion, request } = parseInput(reviewSchema, parseText(body.toString()));
-  return { apiVersion, admission: admissionOf(request, membersOf(body, outline).get("request") ?? body) };
+  const skimmed = skimReview(body);
+  const { apiVersion, request } = parseInput(reviewSchema, skimmed.review);
+  return { apiVersion, admission: admissionOf(request, skimmed.request ?? body) };
 }
 
 export function answerReview(

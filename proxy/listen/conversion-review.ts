@@ -1,7 +1,7 @@
 // The ConversionReview envelope: taken off on the way in, put back on the way out.
 import * as z from "zod";
 import { InputError, parseInput } from "../../template/admission-ts/protocol/input-error.ts";
-import { membersOf } from "../../template/admission-ts/protocol/json-outline.ts";
+import { membersOf } from "../../template/admission-ts/protocol/json-parts.ts";
 import { type Conversion, parseConversion, parsePart } from "../chain/converter.ts";
 
 const envelopeSchema = z.object({

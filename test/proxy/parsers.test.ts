@@ -1,9 +1,13 @@
 // The proxy's own small parsers, against simpler ways to get the same answer.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { admissionOf } from "../../proxy/chain/admission.ts";
+import { openReview } from "../../proxy/listen/admission-review.ts";
 import { timeAllowedBy } from "../../proxy/listen/deadline.ts";
 import { matchesAny } from "../../proxy/route/wildcard.ts";
-import { SEED } from "../template/protocol/random-json.ts";
+import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+import { requestFor, reviewOf } from "../support/reviews.ts";
+import { jsonOf, SEED, scalar } from "../template/protocol/random-json.ts";
 
 const RUNS = { seed: SEED, numRuns: 5000 };
 const textOf = (...units: string[]) => fc.string({ unit: fc.constantFrom(...units), maxLength: 7 });
@@ -37,4 +41,22 @@ test("any query leaves some time, and less than the API server ever waits", () =
     expect(allowed).toBeLessThanOrEqual(29_000);
   });
   fc.assert(bounded, RUNS);
+});
+
+test("a skimmed review gives the same facts and bytes as one that is parsed whole", () => {
+  const key = fc.constantFrom("metadata", "labels", "groups", "request", "name", "spec", "é");
+  const any = jsonOf(key, scalar);
+  const text = fc.string({ unit: "grapheme", maxLength: 3 });
+  const metadata = fc.record({ before: any, labels: fc.dictionary(key, text), name: text }, { requiredKeys: [] });
+  const object = fc.record({ spec: any, metadata, request: any }, { requiredKeys: [] });
+  const userInfo = fc.record({ username: text, groups: fc.array(text) });
+  const fields = fc.record({ name: text, userInfo, object, oldObject: fc.option(object) });
+
+  const agrees = fc.property(fields, fc.nat(2), fc.boolean(), (overrides, indent, escaped) => {
+    const plain = stringifyJson(requestFor(undefined, overrides), indent);
+    const request = escaped ? plain.replaceAll('"labels":', '"l\\u0061bels":') : plain;
+    const body = JSON.stringify(reviewOf({})).replace("{}", () => `{"uid":"overridden"},"request": ${request}\n`);
+    expect(openReview(Buffer.from(body)).admission).toEqual(admissionOf(JSON.parse(request), Buffer.from(request)));
+  });
+  fc.assert(agrees, { ...RUNS, numRuns: 1000 });
 });

@@ -1,5 +1,5 @@
 // JSON that keeps Kubernetes' int64 values: an integer beyond 2^53 is a bigint, and is written back digit for digit.
-import { endOfNumber, outlineOf, parseText } from "./json-outline.ts";
+import { JsonScanner } from "./json-scanner.ts";
 
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
 export type JsonObject = { [key: string]: Json };
@@ -23,18 +23,47 @@ export function setKey(object: JsonObject, key: string, value: Json): void {
 /** Throws an InputError for text that is not JSON, or is past a limit. */
 export function parseJson(text: Buffer | string): Json {
   const bytes = typeof text === "string" ? Buffer.from(text) : text;
-  const { longIntegers } = outlineOf(bytes);
-  const value = parseText(bytes.toString());
-  return longIntegers.length === 0 ? value : parseWithIntegers(bytes, longIntegers);
+  const ordinary = parseOrdinary(bytes);
+  if (ordinary !== undefined) return ordinary;
+  const scanner = new JsonScanner(bytes);
+  scanner.whole();
+  const { longIntegers } = scanner;
+  return longIntegers.length === 0 ? JSON.parse(bytes.toString()) : parseWithIntegers(bytes, longIntegers);
+}
+
+/** Well inside every limit. */
+const ORDINARY_BYTES = 256 * 1024;
+const ORDINARY_DEPTH = 100;
+
+/**
+ * The value of text that is valid, small, shallow and free of long integers; otherwise undefined. Nearly every request
+ * is, and a walk over its value costs a fraction of a pass over its text.
+ */
+function parseOrdinary(bytes: Buffer): Json | undefined {
+  if (bytes.length > ORDINARY_BYTES) return undefined;
+  try {
+    const value: Json = JSON.parse(bytes.toString());
+    return isOrdinary(value, ORDINARY_DEPTH) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isOrdinary(value: Json | undefined, depthLeft: number): boolean {
+  if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  if (typeof value !== "object" || value === null) return true;
+  if (depthLeft === 0) return false;
+  if (Array.isArray(value)) return value.every((item) => isOrdinary(item, depthLeft - 1));
+  for (const key in value) if (!isOrdinary(value[key], depthLeft - 1)) return false;
+  return true;
 }
 
 // Node 20's JSON has no access to a number's source text, so long integers travel through it as marked strings.
-function parseWithIntegers(bytes: Buffer, starts: number[]): Json {
+function parseWithIntegers(bytes: Buffer, spans: [number, number][]): Json {
   const mark = crypto.randomUUID();
   let text = "";
   let copied = 0;
-  for (const start of starts) {
-    const end = endOfNumber(bytes, start);
+  for (const [start, end] of spans) {
     text += `${bytes.toString("utf8", copied, start)}"${mark}${bytes.toString("latin1", start, end)}"`;
     copied = end;
   }

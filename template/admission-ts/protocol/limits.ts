@@ -15,7 +15,7 @@ export const MAX_DEPTH = 1000;
  */
 export const MAX_MAPS_AND_LISTS = 2_000_000;
 
-/** Of the outermost list, such as a conversion's objects or a patch. A map's member counts as two. */
+/** Of the outermost list or map, such as a conversion's objects or a patch. */
 export const MAX_OUTERMOST_ITEMS = 500_000;
 
 /** Turning digits into a bigint takes more than linear time. */

@@ -2,13 +2,14 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../../template/admission-ts/protocol/input-error.ts";
 import { equalJson, parseJson, stringifyJson } from "../../../template/admission-ts/protocol/json.ts";
-import { itemsOf, membersOf } from "../../../template/admission-ts/protocol/json-outline.ts";
+import { itemsOf, membersOf } from "../../../template/admission-ts/protocol/json-parts.ts";
+import { JsonScanner } from "../../../template/admission-ts/protocol/json-scanner.ts";
 import { awkwardKey, jsonOf, SEED, scalar } from "./random-json.ts";
 
 const RUNS = { seed: SEED, numRuns: 2000 };
 const REFUSED = Symbol("refused");
 
-const piece = fc.constantFrom(...'"\\,:[]{}-+.e0 \n\0é', "😀", "12345678901234567890");
+const piece = fc.constantFrom(...'"\\,:[]{}-+.eE0u/n \n\t\0é', "😀", "\\u00e9", "true", "12345678901234567890");
 const awkwardText = fc.array(piece, { maxLength: 5 }).map((pieces) => pieces.join(""));
 const value = jsonOf(fc.oneof(awkwardKey, awkwardText), fc.oneof(scalar, awkwardText, fc.double({ noNaN: true })));
 const validText = fc.tuple(value, fc.nat(2)).map(([json, indent]) => stringifyJson(json, indent));
@@ -46,12 +47,28 @@ describe.each([
 
   test("parseJson", () => expectAgreement(parseJson, ""));
 
+  test("the scanner", () =>
+    expectAgreement((bytes) => {
+      new JsonScanner(bytes).whole();
+      return JSON.parse(bytes.toString());
+    }, ""));
+
   test("itemsOf", () => expectAgreement((bytes) => itemsOf(bytes).map((item) => parseJson(item)), "["));
 
   test("membersOf", () => {
     const read = (bytes: Buffer) => [...membersOf(bytes)].map(([key, member]) => [key, parseJson(member)]);
     expectAgreement((bytes) => Object.fromEntries(read(bytes)), "{");
   });
+});
+
+test("on any short row of tokens, the scanner accepts what JSON.parse does", () => {
+  const token = fc.constantFrom(...'"\\,:[]{}-+.eE01u \t\f', '""', '"a":', "null", "true", "fals", "00aF");
+  const agrees = fc.property(fc.array(token, { maxLength: 6 }), (tokens) => {
+    const text = tokens.join("");
+    const scanned = outcomeOf(() => new JsonScanner(Buffer.from(text)).whole(), InputError);
+    expect(scanned === REFUSED).toBe(outcomeOf(() => JSON.parse(text), SyntaxError) === REFUSED);
+  });
+  fc.assert(agrees, { ...RUNS, numRuns: 30_000 });
 });
 
 test("what is written is read back equal, and written again the same", () => {
@@ -94,6 +111,6 @@ test("the limits on maps, lists and outermost items hold exactly", () => {
 test.each(['{"password": hunter2}', '{"password": "hunter2",}', "hunter2"])(
   "the error for %s quotes none of it",
   (text) => {
-    expect(() => parseJson(text)).toThrow(/^not valid JSON( at character \d+)?$/);
+    expect(() => parseJson(text)).toThrow(/^not valid JSON at byte \d+$/);
   },
 );

@@ -1,0 +1,164 @@
+import { InputError } from "./input-error.ts";
+import { MAX_DEPTH, MAX_INTEGER_DIGITS, MAX_MAPS_AND_LISTS, MAX_OUTERMOST_ITEMS, MAX_REVIEW_BYTES } from "./limits.ts";
+
+/** It gives a place and never quotes the text, as `JSON.parse` would: that text may be a Secret's. */
+export class JsonError extends InputError {
+  readonly fault: string;
+  readonly offset: number;
+
+  constructor(fault: string, offset: number) {
+    super(`${fault} at byte ${offset}`);
+    this.fault = fault;
+    this.offset = offset;
+  }
+}
+
+export const NOT_JSON = "not valid JSON";
+
+/** Passes over one item of a list, or one member's value, and gives its end. A member's key starts at `keyStart`. */
+export type Visitor = (start: number, keyStart: number) => number;
+
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const PLUS = 0x2b;
+const COMMA = 0x2c;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+const NINE = 0x39;
+const COLON = 0x3a;
+const CAPITAL_E = 0x45;
+const BACKSLASH = 0x5c;
+const SMALL_E = 0x65;
+export const OPEN_LIST = 0x5b;
+export const OPEN_MAP = 0x7b;
+
+/** In ASCII, each closing bracket comes two places after its opening one. */
+const TO_CLOSING = 2;
+
+/** 2^53 has sixteen digits. */
+const LONG_INTEGER_DIGITS = 16;
+
+const WORD_FROM = new Map(["true", "false", "null"].map((word) => [word.codePointAt(0), word]));
+
+/** Checks JSON text against the grammar and our limits, and builds no value. A method gives the end of what it read. */
+export class JsonScanner {
+  /** The start and end of each integer that may be too long for a double. */
+  readonly longIntegers: [number, number][] = [];
+  /** How many maps and lists are open. */
+  depth = 0;
+  readonly #bytes: Buffer;
+  readonly #maxOpened: number;
+  #opened = 0;
+
+  constructor(bytes: Buffer) {
+    this.#bytes = bytes;
+    this.#maxOpened = MAX_MAPS_AND_LISTS * Math.ceil(bytes.length / MAX_REVIEW_BYTES);
+  }
+
+  /** Reads the text as one value. */
+  whole(visit?: Visitor): void {
+    const start = this.blanks(0);
+    if (start === this.#bytes.length) throw new InputError("found nothing, expected JSON");
+    const end = this.blanks(this.value(start, visit));
+    if (end < this.#bytes.length) throw new JsonError(NOT_JSON, end);
+  }
+
+  /** If the value is a map or a list, `visit` takes over for what is directly inside. */
+  value(start: number, visit?: Visitor): number {
+    const byte = this.#bytes[start];
+    if (byte === QUOTE) return this.#string(start);
+    if (byte === OPEN_MAP || byte === OPEN_LIST) return this.#collection(start, byte, visit);
+    const word = WORD_FROM.get(byte);
+    return word === undefined ? this.#number(start) : this.#word(start, word);
+  }
+
+  blanks(start: number): number {
+    let at = start;
+    while (isBlank(this.#bytes[at])) at++;
+    return at;
+  }
+
+  /** The text of the key that a visitor was given. */
+  keyAt(start: number): string {
+    const key = this.#bytes.toString("utf8", start + 1, this.#string(start) - 1);
+    return key.includes("\\") ? JSON.parse(`"${key}"`) : key;
+  }
+
+  #collection(start: number, opening: number, visit: Visitor | undefined): number {
+    if (++this.depth > MAX_DEPTH) throw new JsonError(`nested deeper than the limit of ${MAX_DEPTH} levels`, start);
+    if (++this.#opened > this.#maxOpened) {
+      throw new JsonError(`holds more maps and lists than the limit of ${this.#maxOpened}`, start);
+    }
+    let at = this.blanks(start + 1);
+    for (let count = 0; this.#bytes[at] !== opening + TO_CLOSING; count++) {
+      if (count === MAX_OUTERMOST_ITEMS && this.depth === 1) {
+        throw new JsonError(`holds more items at one level than the limit of ${MAX_OUTERMOST_ITEMS}`, at);
+      }
+      const keyStart = count === 0 ? at : this.#sign(COMMA, at);
+      at = opening === OPEN_MAP ? this.#sign(COLON, this.blanks(this.#string(keyStart))) : keyStart;
+      at = this.blanks(visit ? visit(at, keyStart) : this.value(at));
+    }
+    this.depth--;
+    return at + 1;
+  }
+
+  #sign(sign: number, at: number): number {
+    if (this.#bytes[at] !== sign) throw new JsonError(NOT_JSON, at);
+    return this.blanks(at + 1);
+  }
+
+  #string(start: number): number {
+    const bytes = this.#bytes;
+    if (bytes[start] !== QUOTE) throw new JsonError(NOT_JSON, start);
+    for (let at = start + 1; ; at++) {
+      const byte = bytes[at] ?? 0;
+      if (byte === QUOTE) return at + 1;
+      if (byte < SPACE || (byte === BACKSLASH && !isEscape(bytes, ++at))) throw new JsonError(NOT_JSON, at);
+    }
+  }
+
+  #number(start: number): number {
+    const bytes = this.#bytes;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    const endOfInteger = bytes[first] === ZERO ? first + 1 : this.#digits(first);
+    let end = bytes[endOfInteger] === POINT ? this.#digits(endOfInteger + 1) : endOfInteger;
+    if (bytes[end] === SMALL_E || bytes[end] === CAPITAL_E) {
+      end = this.#digits(bytes[end + 1] === MINUS || bytes[end + 1] === PLUS ? end + 2 : end + 1);
+    }
+    if (end > endOfInteger || end - first < LONG_INTEGER_DIGITS) return end;
+    if (end - first > MAX_INTEGER_DIGITS) {
+      throw new JsonError(`an integer is longer than the limit of ${MAX_INTEGER_DIGITS} digits`, start);
+    }
+    this.longIntegers.push([start, end]);
+    return end;
+  }
+
+  #digits(start: number): number {
+    let at = start;
+    while (isDigit(this.#bytes[at])) at++;
+    if (at === start) throw new JsonError(NOT_JSON, at);
+    return at;
+  }
+
+  #word(start: number, word: string): number {
+    for (let index = 0; index < word.length; index++) {
+      if (this.#bytes[start + index] !== word.charCodeAt(index)) throw new JsonError(NOT_JSON, start);
+    }
+    return start + word.length;
+  }
+}
+
+function isBlank(byte = 0): boolean {
+  return byte <= SPACE && (byte === SPACE || byte === 0x0a || byte === 0x0d || byte === 0x09);
+}
+
+function isDigit(byte = 0): boolean {
+  return byte >= ZERO && byte <= NINE;
+}
+
+/** Whether what follows a backslash may. */
+function isEscape(bytes: Buffer, at: number): boolean {
+  if (bytes[at] === QUOTE || "\\/bfnrt".includes(String.fromCharCode(bytes[at] ?? 0))) return true;
+  return /^u[\dA-Fa-f]{4}/.test(bytes.toString("latin1", at, at + 5));
+}
