@@ -33,7 +33,8 @@ export class RouteTable {
   /** Those of {@link routesFor} that apply in a namespace, which is empty for a cluster-scoped object. */
   routesIn(phase: AdmissionPhase, target: Target, namespace: string): Route[] {
     const { group, resource, subresource, kind, operation } = target;
-    const key = JSON.stringify([phase, group, resource, subresource, kind, operation, namespace]);
+    // No part of a real request holds a NUL, so no forged one can share its key.
+    const key = `${phase}\0${group}\0${resource}\0${subresource}\0${kind}\0${operation}\0${namespace}`;
     let routes = this.#remembered.get(key);
     if (routes === undefined) {
       routes = this.routesFor(phase, target).filter((route) => appliesIn(route, namespace));

@@ -55,6 +55,8 @@ async function start(exported: unknown): Promise<void> {
   server.on("request", (request, response) =>
     route(request, (status, body) => {
       const text = stringifyJson(body);
+      // Nothing reads the date, and every hop would parse it.
+      response.sendDate = false;
       // Moves callers to another replica while this one still answers, and lets go of a sender that has stalled.
       if (isStopping || status === 408) response.setHeader("connection", "close");
       response.writeHead(status, { "content-type": "application/json", "content-length": Buffer.byteLength(text) });
