@@ -7,9 +7,9 @@ export class Budget {
     this.limit = limit;
   }
 
-  /** Takes `amount` if that leaves at least `reserve` for others. */
-  take(amount: number, reserve = 0): boolean {
-    if (this.used + amount + reserve > this.limit) return false;
+  /** Takes `amount`, if that much is left. */
+  take(amount: number): boolean {
+    if (this.used + amount > this.limit) return false;
     this.used += amount;
     return true;
   }

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Dispatcher } from "undici";
+import { Body, capacityFor } from "../body.ts";
 import type { Budget } from "../budget.ts";
 import { inMebibytes } from "../limits.ts";
 import { failureOfError, failureOfStatus, isLostConnection } from "./diagnose.ts";
@@ -16,6 +17,8 @@ export interface Transport {
   answerBytes: Budget;
 }
 
+const NO_BODY = new Body(0);
+
 export const CANCELLED = new Failure("cancelled", "was cancelled", "the API server stopped waiting");
 
 /** One HTTP call. It ends exactly once: with the body of a 200, or with a Failure. */
@@ -28,8 +31,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   #retried = false;
   #status = 0;
   #headers: IncomingHttpHeaders = {};
-  #chunks: Buffer[] = [];
-  #size = 0;
+  #body = NO_BODY;
   #budgeted = 0;
 
   constructor(
@@ -57,19 +59,21 @@ export class Exchange implements Dispatcher.DispatchHandler {
   onResponseStart(_controller: Dispatcher.DispatchController, status: number, headers: IncomingHttpHeaders): void {
     this.#status = status;
     this.#headers = headers;
+    this.#body = new Body(capacityFor(headers["content-length"], this.#transport.maxAnswerBytes));
   }
 
   onResponseData(_controller: Dispatcher.DispatchController, chunk: Buffer): void {
     const { maxAnswerBytes, answerBytes } = this.#transport;
-    this.#chunks.push(chunk);
-    this.#size += chunk.length;
-    if (this.#size <= SMALL_ANSWER_BYTES) return;
+    if (this.#onEnd === undefined) return;
+    if (this.#body.size + chunk.length > maxAnswerBytes) {
+      const what = `answered past the limit of ${inMebibytes(maxAnswerBytes)}`;
+      this.#abort(new Failure("bad-answer", what, CHECK_ITS_LOGS));
+      return;
+    }
+    this.#body.add(chunk);
+    if (this.#body.size <= SMALL_ANSWER_BYTES) return;
     if (this.#status !== 200) {
       this.#abort(this.#failureOfStatus());
-    } else if (this.#size > maxAnswerBytes) {
-      this.#abort(
-        new Failure("bad-answer", `answered past the limit of ${inMebibytes(maxAnswerBytes)}`, CHECK_ITS_LOGS),
-      );
     } else if (answerBytes.take(chunk.length)) {
       this.#budgeted += chunk.length;
     } else {
@@ -79,7 +83,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   }
 
   onResponseEnd(): void {
-    this.#end(this.#status === 200 ? Buffer.concat(this.#chunks, this.#size) : this.#failureOfStatus());
+    this.#end(this.#status === 200 ? this.#body.bytes : this.#failureOfStatus());
   }
 
   onResponseError(_controller: Dispatcher.DispatchController, error: Error): void {
@@ -96,7 +100,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   }
 
   #failureOfStatus(): Failure {
-    const body = Buffer.concat(this.#chunks).toString();
+    const body = this.#body.bytes.toString();
     return failureOfStatus(this.#status, body, String(this.#headers["x-openfaas-internal"] ?? ""));
   }
 
@@ -112,7 +116,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     this.#onEnd = undefined;
     clearTimeout(this.#timer);
     this.#transport.answerBytes.give(this.#budgeted);
-    this.#chunks = [];
+    this.#body = NO_BODY;
     onEnd(result);
   }
 }

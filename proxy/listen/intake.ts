@@ -1,7 +1,11 @@
 import type { IncomingMessage } from "node:http";
+import { Body, capacityFor } from "../body.ts";
 import { Budget } from "../budget.ts";
 import { inMebibytes, LARGE_BODY_BYTES, type Limits, RESERVE_FOR_SMALL_BODIES } from "../limits.ts";
+import { discard } from "./discard.ts";
 import { Refusal } from "./refusal.ts";
+
+const HUNG_UP = new Refusal(400, "the sender hung up before the end of the body");
 
 /** Reads bodies, within a limit on each and on all that are in flight. */
 export class Intake {
@@ -21,12 +25,18 @@ export class Intake {
     timeoutMs: number,
     use: (body: Buffer) => Promise<Result>,
   ): Promise<Result | Refusal> {
-    if (Number(request.headers["content-length"]) > this.#limits.bodyBytes) return this.#tooLarge();
-    if (!this.requests.take(1)) return overloaded(`${this.requests.limit} requests`);
+    const refusal = this.#refusalOf(0, Number(request.headers["content-length"] ?? 0));
+    if (refusal || !this.requests.take(1)) {
+      discard(request);
+      return refusal ?? overloaded(`${this.requests.limit} requests`);
+    }
     let held = 0;
     try {
       const body = await this.#read(request, Math.min(timeoutMs, this.#limits.bodySeconds * 1000));
-      if (body instanceof Refusal) return body;
+      if (body instanceof Refusal) {
+        discard(request);
+        return body;
+      }
       held = body.length;
       return await use(body);
     } finally {
@@ -37,45 +47,38 @@ export class Intake {
 
   // Bytes are counted as they come. Were a declared length reserved, a few idle connections could hold all the room.
   #read(request: IncomingMessage, timeoutMs: number): Promise<Buffer | Refusal> {
+    // It may have hung up while it waited, and would then send no event.
+    if (request.destroyed) return Promise.resolve(HUNG_UP);
     return new Promise((resolve) => {
-      let chunks: Buffer[] | undefined = [];
-      let size = 0;
-      const finish = (result: Buffer | Refusal) => {
-        if (chunks === undefined) return;
-        chunks = undefined;
+      let body: Body | undefined = new Body(capacityFor(request.headers["content-length"], this.#limits.bodyBytes));
+      const finish = (refusal?: Refusal) => {
+        if (body === undefined) return;
         clearTimeout(timer);
-        if (result instanceof Refusal) this.bytes.give(size);
-        resolve(result);
+        if (refusal) this.bytes.give(body.size);
+        resolve(refusal ?? body.bytes);
+        body = undefined;
       };
       const timer = setTimeout(() => finish(tooSlow(timeoutMs)), timeoutMs);
 
-      // After a refusal the rest is read and dropped: closing with unread data would reset the connection, answer and all.
       request.on("data", (chunk: Buffer) => {
-        if (chunks === undefined) return;
-        const refusal = this.#makeRoom(size, chunk.length);
+        if (body === undefined) return;
+        const refusal = this.#refusalOf(body.size, chunk.length);
         if (refusal) return finish(refusal);
-        size += chunk.length;
-        chunks.push(chunk);
+        this.bytes.take(chunk.length);
+        body.add(chunk);
       });
-      request.on("end", () => chunks && finish(joined(chunks)));
-      request.on("error", () => finish(new Refusal(400, "the sender hung up before the end of the body")));
+      request.on("end", finish);
+      request.on("error", () => finish(HUNG_UP));
     });
   }
 
-  #makeRoom(size: number, more: number): Refusal | undefined {
-    if (size + more > this.#limits.bodyBytes) return this.#tooLarge();
-    const reserve = size + more > LARGE_BODY_BYTES ? RESERVE_FOR_SMALL_BODIES : 0;
-    if (this.bytes.take(more, reserve)) return undefined;
-    return overloaded(`${inMebibytes(this.bytes.limit - reserve)} of bodies`);
+  /** Why a body that has `size` bytes so far may not have `more`. */
+  #refusalOf(size: number, more: number): Refusal | undefined {
+    const { bodyBytes } = this.#limits;
+    if (size + more > bodyBytes) return new Refusal(413, `the body is past the limit of ${inMebibytes(bodyBytes)}`);
+    const room = this.bytes.limit - (size + more > LARGE_BODY_BYTES ? RESERVE_FOR_SMALL_BODIES : 0);
+    return this.bytes.used + more > room ? overloaded(`${inMebibytes(room)} of bodies`) : undefined;
   }
-
-  #tooLarge(): Refusal {
-    return new Refusal(413, `the body is past the limit of ${inMebibytes(this.#limits.bodyBytes)}`);
-  }
-}
-
-function joined(chunks: Buffer[]): Buffer {
-  return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
 }
 
 function tooSlow(timeoutMs: number): Refusal {

@@ -9,6 +9,7 @@ import { timeAllowedBy } from "./deadline.ts";
 import { answerProbe, type Health } from "./probes.ts";
 import { Refusal } from "./refusal.ts";
 import type { Reply, Reviews } from "./reviews.ts";
+import { watchBursts } from "./sockets.ts";
 
 /** The API server keeps an idle connection for 90 s, and does not retry a POST that meets a closed one. */
 const IDLE_MS = 120_000;
@@ -41,28 +42,33 @@ export interface WebhookOptions {
 
 /** The TLS server that the API server calls. It has no certificate until `setSecureContext` gives it one. */
 export function createWebhookServer(options: WebhookOptions): Server {
-  const server = createServer(
-    {
-      // Conversion calls and probes never show a certificate, so the handshake may not insist on one.
-      requestCert: options.demandClientCertificate || options.gate !== undefined,
-      rejectUnauthorized: false,
-      handshakeTimeout: GREETING_MS,
-      headersTimeout: GREETING_MS,
-      requestTimeout: WHOLE_REQUEST_MS,
-      connectionsCheckingInterval: 1000,
-      keepAliveTimeout: IDLE_MS,
-    },
-    (request, response) => void serve(request, response, options),
-  );
+  const server = createServer({
+    // Conversion calls and probes never show a certificate, so the handshake may not insist on one.
+    requestCert: options.demandClientCertificate || options.gate !== undefined,
+    rejectUnauthorized: false,
+    handshakeTimeout: GREETING_MS,
+    headersTimeout: GREETING_MS,
+    requestTimeout: WHOLE_REQUEST_MS,
+    connectionsCheckingInterval: 1000,
+    keepAliveTimeout: IDLE_MS,
+  });
+  const currentBurst = watchBursts(server);
+  server.on("request", (request, response) => void serve(request, response, options, currentBurst()));
   server.maxConnections = MAX_CONNECTIONS;
   return server;
 }
 
-async function serve(request: IncomingMessage, response: ServerResponse, options: WebhookOptions): Promise<void> {
+async function serve(
+  request: IncomingMessage,
+  response: ServerResponse,
+  options: WebhookOptions,
+  burst: Promise<void> | undefined,
+): Promise<void> {
   const [path = "", query = ""] = (request.url ?? "").split("?", 2);
   if (answerProbe(path, response, options.health)) return;
   const caller = new Caller(timeAllowedBy(query));
   response.on("close", () => response.writableEnded || caller.hangUp());
+  if (burst) await burst;
   try {
     const { gate, reviews } = options;
     const phase = gate && path !== "/convert" ? await gate(request, path) : phaseOf(request, path, options);

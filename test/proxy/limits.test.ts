@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { request } from "node:https";
+import { Agent, request } from "node:https";
 import { json } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { allow } from "../support/mock-gateway.ts";
@@ -41,6 +41,27 @@ test.each([
   const { sending, status } = open(proxy, path, { "content-length": Number.parseInt(limit, 10) * MIB + 1 });
   sending.flushHeaders();
   expect(await status).toMatchObject({ code: 413, message: `the body is past the limit of ${limit}` });
+});
+
+test("refused bodies are read to their end, so their connections go on working", async () => {
+  const { proxy } = await startRig({ validate: plain("a") });
+  const agent = new Agent({ ca: proxy.ca, keepAlive: true, maxSockets: 3 });
+  const post = async (body: string) => {
+    const sending = request(`${proxy.url}/validate`, { method: "POST", agent }).end(body);
+    const [response] = await once(sending, "response");
+    await json(response);
+    return response.statusCode;
+  };
+  let connections = 0;
+  const connect = agent.createConnection.bind(agent);
+  agent.createConnection = (...given) => {
+    connections++;
+    return connect(...given);
+  };
+  const [large, small] = [reviewOfSize(17 * MIB), reviewOfSize(1000)];
+  expect(await Promise.all([large, large, large, small, small].map(post))).toEqual([413, 413, 413, 200, 200]);
+  expect(connections).toBe(3);
+  agent.destroy();
 });
 
 test("a review nested 1,000 deep is judged, and one level more is refused", async () => {
