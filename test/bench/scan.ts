@@ -21,23 +21,27 @@ function readProc(pid: string, file: string): string {
   }
 }
 
+function megabytesIn(text: string, field: string): number {
+  return (Number(new RegExp(`^${field}:\\s+(\\d+)`, "m").exec(text)?.[1] ?? 0) * 1024) / 1e6;
+}
+
 async function measure(format: string, KUBECONFIG: string) {
   const began = performance.now();
   const args = [COMMAND, "scan", "--function", "requiredlabel", "-o", format];
   const { child, exited, stderr } = start(process.execPath, args, { env: { KUBECONFIG } });
   const own = String(child.pid);
-  const peaks = new Map<string, number>();
+  const peak = { own: 0, all: 0 };
   while (child.exitCode === null && child.signalCode === null) {
-    for (const pid of [own, ...(readProc(own, `task/${own}/children`).match(/\d+/g) ?? [])]) {
-      const kibibytes = /^VmHWM:\s+(\d+)/m.exec(readProc(pid, "status"))?.[1];
-      if (kibibytes) peaks.set(pid, (Number(kibibytes) * 1024) / 1e6);
-    }
-    await sleep(10);
+    const family = [own, ...(readProc(own, `task/${own}/children`).match(/\d+/g) ?? [])];
+    // Pss counts a page that two processes share only once.
+    const together = family.reduce((sum, pid) => sum + megabytesIn(readProc(pid, "smaps_rollup"), "Pss"), 0);
+    peak.own = Math.max(peak.own, megabytesIn(readProc(own, "status"), "VmHWM"));
+    peak.all = Math.max(peak.all, together);
+    await sleep(20);
   }
   await exited;
   if (!stderr().includes("4500 allowed, 500 denied")) throw new Error(`wrong verdicts: ${stderr()}`);
-  const all = [...peaks.values()].reduce((sum, peak) => sum + peak);
-  return { format, own: peaks.get(own) ?? Number.NaN, all, seconds: (performance.now() - began) / 1000 };
+  return { format, ...peak, seconds: (performance.now() - began) / 1000 };
 }
 
 buildBinaries();
@@ -47,8 +51,8 @@ try {
   const runs = [];
   for (const format of ["table", "json", "policy-report"]) runs.push(await measure(format, cluster.kubeconfig));
   const rows = runs.map(({ format, own, all, seconds }) => [format, whole(own), whole(all), seconds.toFixed(1)]);
-  console.log(markdownTable(["output", "peak MB", "with the peaks of its children", "seconds"], rows));
-  const found = Math.max(...runs.map(({ own }) => own));
+  console.log(markdownTable(["output", "peak MB", "with its function and the bundler", "seconds"], rows));
+  const found = Math.max(...runs.map(({ own, all }) => Math.max(own, all)));
   reportTargets([{ what: `scan of ${whole(OBJECTS)} objects`, found, unit: " MB", limit: MAX_MEGABYTES }]);
 } finally {
   await cluster.stop();

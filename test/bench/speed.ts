@@ -1,5 +1,6 @@
 // What a review costs, beside the peers. Run it with: npm run bench
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { Command, Option } from "commander";
 import buildBinaries from "../cluster/support/build-binaries.ts";
 import { startCluster } from "../cluster/support/cluster.ts";
@@ -17,10 +18,11 @@ import { stopAll } from "./systems/system.ts";
 
 const PARTS = ["peers", "creates", "start", "size", "routes", "validators"];
 
-const { only, rounds, requests, node, chart } = new Command("npm run bench --")
+const { only, rounds, requests, pod, node, chart } = new Command("npm run bench --")
   .addOption(new Option("--only <part...>", "the parts to run").choices(PARTS).default(PARTS))
-  .option("--rounds <count>", "turns for each system", Number, 7)
+  .option("--rounds <count>", "turns for each system", Number, 9)
   .option("--requests <count>", "reviews in a turn", Number, 8000)
+  .option("--pod <file>", "a Pod with the six labels", fileURLToPath(new URL("pod.yaml", import.meta.url)))
   .option("--node <path>", "the Node.js that runs the measured processes")
   .option("--chart <file>", "where to write a chart, as SVG")
   .parse()
@@ -34,7 +36,7 @@ async function withCluster() {
   buildBinaries();
   const cluster = await startCluster();
   try {
-    const reviews = await captureReviews(cluster, bench);
+    const reviews = await captureReviews(cluster, bench, readFileSync(pod, "utf8"));
     if (!only.includes("peers") && !only.includes("creates")) return reviews.good;
 
     const [ours, bare] = [await startFaasAdmit(bench), await startBareProxy(bench)];

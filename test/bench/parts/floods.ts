@@ -9,7 +9,8 @@ import {
   MAX_REVIEW_BYTES,
 } from "../../../template/admission-ts/protocol/limits.ts";
 import { ROOT } from "../../support/paths.ts";
-import { type Reply, send } from "../support/load.ts";
+import type { Reply } from "../support/connection.ts";
+import { send } from "../support/load.ts";
 import { sampleReview } from "../support/sample-review.ts";
 import { markdownTable, type Target, whole } from "../support/targets.ts";
 import type { System } from "../systems/system.ts";
@@ -55,12 +56,12 @@ async function pour(system: System, streams: Flood[]): Promise<{ replies: Reply[
 export async function floods(system: System): Promise<Target[]> {
   const text = sampleReview("with-labels", { filler: "x".repeat(MAX_REVIEW_BYTES - MARGIN) });
   const maps = sampleReview("with-labels", { filler: Array(MAX_MAPS_AND_LISTS - MARGIN).fill({ a: 0 }) });
-  const conversion = { path: "/convert", body: conversionOf(MAX_CONVERSION_BYTES), callers: 1 };
+  const conversion = { path: "/convert?timeout=30s", body: conversionOf(MAX_CONVERSION_BYTES), callers: 1 };
   const plans: Record<string, Flood[]> = {
     "100 × 16 MiB of text, validated": [{ path: "/validate", body: text, callers: 100 }],
     "100 × 16 MiB of tiny maps, validated": [{ path: "/validate", body: maps, callers: 100 }],
-    "100 × 16 MiB of tiny maps, mutated": [{ path: "/mutate", body: maps, callers: 100 }],
-    "The same, beside a conversion of 128 MiB": [{ path: "/mutate", body: maps, callers: 100 }, conversion],
+    "100 × 16 MiB of tiny maps, mutated": [{ path: "/mutate?timeout=30s", body: maps, callers: 100 }],
+    "The same, beside a conversion of 128 MiB": [{ path: "/mutate?timeout=30s", body: maps, callers: 100 }, conversion],
   };
 
   const rows = [];
@@ -69,18 +70,19 @@ export async function floods(system: System): Promise<Target[]> {
     const { replies, ordinary } = await pour(system, streams);
     const withStatus = (all: Reply[], code: number) => all.filter(({ status }) => status === code);
     const slowest = (all: Reply[]) => (Math.max(0, ...all.map(({ milliseconds }) => milliseconds)) / 1000).toFixed(1);
-    strays.push(...[...replies, ...ordinary].filter(({ status }) => status !== 200 && status !== 503));
+    strays.push(...[...replies, ...ordinary].filter(({ status }) => ![200, 408, 503].includes(status)));
     rows.push([
       name,
       whole(withStatus(replies, 200).length),
       `${withStatus(replies, 503).length}, within ${slowest(withStatus(replies, 503))} s`,
+      whole(withStatus(replies, 408).length),
       `${withStatus(ordinary, 200).length} of ${ordinary.length}, within ${slowest(ordinary)} s`,
       whole(system.processes[0].peakMegabytes),
     ]);
   }
-  console.log(markdownTable(["flood", "verdicts", "503s", "ordinary reviews judged", "peak MB so far"], rows));
+  console.log(markdownTable(["flood", "verdicts", "503s", "408s", "ordinary reviews judged", "peak MB so far"], rows));
   for (const message of new Set(strays.map(({ text }) => text))) console.log(`${message}\n`);
   return [
-    { what: "Replies in a flood that were neither a verdict nor a 503", found: strays.length, unit: "", limit: 0 },
+    { what: "Replies in a flood that were neither a verdict nor a refusal", found: strays.length, unit: "", limit: 0 },
   ];
 }

@@ -79,6 +79,8 @@ export async function growthWithRoutes(bench: Workbench, load: Load, rounds: num
     load,
   });
   const [one, many] = [await trial("one route", [matching]), await trial("many routes", [...others, matching])];
+  await compare(one, many, rounds);
+  // Only the second comparison counts: a proxy's cost falls for a long time after its start.
   const [before, after] = await compare(one, many, rounds);
   await stopAll([one.system, many.system]);
   const what = `CPU of the proxy with 1,000 routes, against one (${whole(after.frontCpu)} and ${whole(before.frontCpu)} µs)`;

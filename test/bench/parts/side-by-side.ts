@@ -10,8 +10,13 @@ import type { System } from "../systems/system.ts";
 const CONNECTIONS = 16;
 const REQUESTS_ALONE = 500;
 
+/** Node.js goes on optimising for some 60,000 reviews. */
+const WARM_UP_ROUNDS = 8;
+
 export interface Result extends Cost {
   name: string;
+  /** The CPU for each review in the first round after the start. */
+  coldCpu: number;
   /** The median latency with one caller, in milliseconds. */
   alone: number;
   peakMegabytes: number[];
@@ -27,7 +32,7 @@ export async function checkVerdicts(system: System, { good, bad }: Reviews): Pro
 
 export async function runSideBySide(systems: System[], body: Buffer, rounds: number, requests: number) {
   const load = { body, requests, connections: CONNECTIONS };
-  for (const system of systems) await sendAllowed(system, load);
+  const warmUp = await interleave(systems, WARM_UP_ROUNDS, (system) => costOf(system, load));
   const costs = await interleave(systems, rounds, (system) => costOf(system, load));
   const alone = await interleave(systems, rounds, (system) =>
     sendAllowed(system, { body, requests: REQUESTS_ALONE, connections: 1 }),
@@ -36,6 +41,7 @@ export async function runSideBySide(systems: System[], body: Buffer, rounds: num
     ({ name, processes }, index): Result => ({
       name,
       ...medianCost(costs[index]),
+      coldCpu: warmUp[index]?.[0]?.cpu ?? Number.NaN,
       alone: median(alone[index]?.flat() ?? []),
       peakMegabytes: processes.map((measured) => measured.peakMegabytes),
     }),
@@ -43,10 +49,20 @@ export async function runSideBySide(systems: System[], body: Buffer, rounds: num
 }
 
 export function tableOf(results: Result[]): string {
-  const header = ["system", "CPU per review, µs", "reviews/s", "p50, ms", "p99, ms", "p50 alone, ms", "peak MB"];
-  const rows = results.map(({ name, cpu, frontCpu, perSecond, p50, p99, alone, peakMegabytes }) => [
+  const header = [
+    "system",
+    "CPU per review, µs",
+    "when cold",
+    "reviews/s",
+    "p50, ms",
+    "p99, ms",
+    "p50 alone, ms",
+    "peak MB",
+  ];
+  const rows = results.map(({ name, cpu, frontCpu, coldCpu, perSecond, p50, p99, alone, peakMegabytes }) => [
     name,
     peakMegabytes.length > 1 ? `${whole(cpu)} (proxy ${whole(frontCpu)})` : whole(cpu),
+    whole(coldCpu),
     whole(perSecond),
     p50.toFixed(1),
     p99.toFixed(1),

@@ -17,7 +17,8 @@ export interface Reviews {
 
 export const samplePod = (name: string) => readFileSync(join(ROOT, `deployment/samples/pod-${name}.yaml`), "utf8");
 
-export async function captureReviews(cluster: Cluster, { pair, ca }: Workbench): Promise<Reviews> {
+/** `goodPod` is the text of a manifest. */
+export async function captureReviews(cluster: Cluster, { pair, ca }: Workbench, goodPod: string): Promise<Reviews> {
   let last = Buffer.alloc(0);
   const server = createServer(pair, async (request, reply) => {
     last = await buffer(request);
@@ -29,13 +30,13 @@ export async function captureReviews(cluster: Cluster, { pair, ca }: Workbench):
   const url = `https://127.0.0.1:${port}/`;
   const webhook = await registerWebhook(cluster, { type: "validating", url, ca, rules: [{ resources: ["pods"] }] });
 
-  async function reviewOf(sample: string): Promise<Buffer> {
-    const { code, stderr } = await cluster.kubectl(["apply", "--filename=-"], samplePod(sample));
+  async function reviewOf(manifest: string): Promise<Buffer> {
+    const { code, stderr } = await cluster.kubectl(["apply", "--filename=-"], manifest);
     if (code !== 0) throw new Error(stderr);
     return last;
   }
 
-  const reviews = { good: await reviewOf("with-labels"), bad: await reviewOf("without-labels") };
+  const reviews = { good: await reviewOf(goodPod), bad: await reviewOf(samplePod("without-labels")) };
   await webhook.remove();
   server.close().closeAllConnections();
   return reviews;

@@ -1,4 +1,5 @@
-import { Pool } from "undici";
+import { createSecureContext } from "node:tls";
+import { Connection, type Reply } from "./connection.ts";
 
 export interface Endpoint {
   /** With its path. */
@@ -12,44 +13,29 @@ export interface Load {
   connections: number;
 }
 
-export interface Reply {
-  /** 0 if the connection failed. */
-  status: number;
-  text: string;
-  milliseconds: number;
-}
-
 /** Sends as the API server does: TLS, HTTP/1.1, and one kept-alive connection for each call at once. */
 export async function send({ url, ca }: Endpoint, load: Load, onReply: (reply: Reply) => void): Promise<void> {
-  const { origin, pathname } = new URL(url);
-  const pool = new Pool(origin, { connections: load.connections, connect: { ca, timeout: 30_000 } });
-  const headers = { "content-type": "application/json" };
-  const request = { method: "POST", path: `${pathname}?timeout=10s`, headers, body: load.body };
-
-  // `dispatch` leaves more of the machine to the system under test than `request` does.
-  const sendOne = () =>
-    new Promise<Reply>((resolve) => {
-      const start = performance.now();
-      const chunks: Buffer[] = [];
-      const end = (status: number, text: string) => resolve({ status, text, milliseconds: performance.now() - start });
-      let status = 0;
-      pool.dispatch(request, {
-        onRequestStart() {},
-        onResponseStart: (_controller, code) => void (status = code),
-        onResponseData: (_controller, chunk) => void chunks.push(chunk),
-        onResponseError: (_controller, error) => end(0, error.message),
-        onResponseEnd: () => end(status, Buffer.concat(chunks).toString()),
-      });
-    });
+  const target = new URL(url);
+  const head = [
+    `POST ${target.pathname}${target.search || "?timeout=10s"} HTTP/1.1`,
+    `Host: ${target.host}`,
+    "User-Agent: kube-apiserver-admission",
+    `Content-Length: ${load.body.length}`,
+    "Accept: application/json, */*",
+    "Content-Type: application/json",
+  ];
+  const request = Buffer.concat([Buffer.from(`${head.join("\r\n")}\r\n\r\n`), load.body]);
+  const trust = createSecureContext({ ca });
+  const connections = Array.from({ length: load.connections }, () => new Connection(target, trust));
 
   let left = load.requests;
-  const caller = async () => {
-    while (left-- > 0) onReply(await sendOne());
+  const call = async (connection: Connection) => {
+    while (left-- > 0) onReply(await connection.send(request));
   };
   try {
-    await Promise.all(Array.from({ length: load.connections }, caller));
+    await Promise.all(connections.map(call));
   } finally {
-    await pool.destroy();
+    for (const connection of connections) connection.close();
   }
 }
 
