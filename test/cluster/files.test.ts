@@ -13,6 +13,7 @@ import { awkwardValue, BROKEN, FILES, HEAD, VALUES } from "../cli/files/samples.
 import { CORPUS, corpusIsAbsent, makeFolder } from "../support/paths.ts";
 import { until } from "../support/processes.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
+import { createKind } from "./support/definitions.ts";
 
 const folder = makeFolder();
 let cluster: Cluster;
@@ -63,16 +64,7 @@ describe("with the samples' kind in the cluster", () => {
   const create = (content: string | Buffer) => cluster.kubectl(["create", "--dry-run=server", "-f", saved(content)]);
 
   beforeAll(async () => {
-    const schema = { openAPIV3Schema: { type: "object", "x-kubernetes-preserve-unknown-fields": true } };
-    await cluster.mustRequest("POST", "/apis/apiextensions.k8s.io/v1/customresourcedefinitions", {
-      metadata: { name: "samples.example.com" },
-      spec: {
-        group: "example.com",
-        scope: "Namespaced",
-        names: { kind: "Sample", plural: "samples" },
-        versions: [{ name: "v1", served: true, storage: true, schema }],
-      },
-    });
+    await createKind(cluster, { group: "example.com", kind: "Sample", plural: "samples", scope: "Namespaced" });
     await until("a sound sample to be taken", async () => (await create(HEAD)).code === 0);
   });
 

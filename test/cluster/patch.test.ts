@@ -14,6 +14,7 @@ import { until } from "../support/processes.ts";
 import { DOCUMENT, PATCH_CASES } from "../template/protocol/patch-cases.ts";
 import { editOf, json, jsonOf, SEED } from "../template/protocol/random-json.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
+import { createKind } from "./support/definitions.ts";
 import { registerWebhook } from "./support/webhooks.ts";
 
 const HEADER = { apiVersion: "test.example/v1", kind: "Thing", metadata: { name: "thing" } };
@@ -30,16 +31,7 @@ const webhook = createServer(async (request, response) => {
 
 beforeAll(async () => {
   cluster = await startCluster();
-  const schema = { openAPIV3Schema: { type: "object", "x-kubernetes-preserve-unknown-fields": true } };
-  await cluster.mustRequest("POST", "/apis/apiextensions.k8s.io/v1/customresourcedefinitions", {
-    metadata: { name: "things.test.example" },
-    spec: {
-      group: "test.example",
-      scope: "Cluster",
-      names: { kind: "Thing", plural: "things" },
-      versions: [{ name: "v1", served: true, storage: true, schema }],
-    },
-  });
+  await createKind(cluster, { group: "test.example", kind: "Thing", plural: "things", scope: "Cluster" });
   await until("the kind Thing", () => cluster.mustRequest("GET", "/apis/test.example/v1/things"));
   const authority = await createAuthority("webhook");
   webhook.setSecureContext(await issueServerCertificate(authority, ["127.0.0.1"]));

@@ -5,6 +5,7 @@ import { Quantity } from "../../template/admission-ts/sdk/index.ts";
 import { until } from "../support/processes.ts";
 import { quantityLike, SEED } from "../template/random-quantities.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
+import { createKind } from "./support/definitions.ts";
 
 const BATCH = 100;
 const PATH = "/apis/test.example/v1/readings";
@@ -22,14 +23,12 @@ beforeAll(async () => {
     "x-kubernetes-validations": [{ rule, message: "read otherwise" }],
   };
   const openAPIV3Schema = { type: "object", properties: { readings: { type: "array", maxItems: BATCH, items } } };
-  await cluster.mustRequest("POST", "/apis/apiextensions.k8s.io/v1/customresourcedefinitions", {
-    metadata: { name: "readings.test.example" },
-    spec: {
-      group: "test.example",
-      scope: "Cluster",
-      names: { kind: "Reading", plural: "readings" },
-      versions: [{ name: "v1", served: true, storage: true, schema: { openAPIV3Schema } }],
-    },
+  await createKind(cluster, {
+    group: "test.example",
+    kind: "Reading",
+    plural: "readings",
+    scope: "Cluster",
+    openAPIV3Schema,
   });
   await until("the kind Reading", () => cluster.mustRequest("GET", PATH));
 });
