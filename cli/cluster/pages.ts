@@ -2,7 +2,8 @@
 import * as z from "zod";
 import { bodyOf, type ClusterClient, statusIn } from "../../proxy/cluster/client.ts";
 import type { ServedResource } from "../../proxy/cluster/resources.ts";
-import { isJsonObject, type JsonObject } from "../../template/admission-ts/protocol/json.ts";
+import { jsonObjectSchema } from "../../template/admission-ts/protocol/admission.ts";
+import type { JsonObject } from "../../template/admission-ts/protocol/json.ts";
 
 /** One object may have a few bytes or a megabyte, so the first page is small and the rest are sized by the last. */
 const FIRST_PAGE = 20;
@@ -11,7 +12,7 @@ const PAGE_BYTES = 256 * 1024;
 
 const pageSchema = z.object({
   metadata: z.object({ continue: z.string().optional(), remainingItemCount: z.number().optional() }),
-  items: z.array(z.custom<JsonObject>(isJsonObject)),
+  items: z.array(jsonObjectSchema),
 });
 
 export interface Collection {

@@ -3,7 +3,7 @@ import { request } from "undici";
 import { failureOfError, failureOfStatus } from "../../proxy/call/diagnose.ts";
 import { convertedDefinitions } from "../../proxy/cluster/bundles.ts";
 import { type Answer, NoAnswer, statusIn } from "../../proxy/cluster/client.ts";
-import { urlOf } from "../../proxy/route/address.ts";
+import { healthPath, urlOf } from "../../proxy/route/address.ts";
 import { readRouteDefaults } from "../../proxy/route/defaults.ts";
 import type { Callee } from "../../proxy/route/route.ts";
 import { type ServiceAddress, serviceAt } from "../cluster/service-address.ts";
@@ -27,10 +27,6 @@ export async function checkFunctions(patient: Patient, gateway: string | undefin
     return service ? askThroughApiServer(patient, callee, service) : askDirectly(callee, warning);
   });
   return [...(await Promise.all(findings)), ...(await checkConversions(patient))];
-}
-
-function healthPath(url: string): string {
-  return `${new URL(url).pathname.replace(/\/$/, "")}/_/health`;
 }
 
 async function askDirectly(callee: Callee, ifUnreachable: typeof problem): Promise<Finding> {

@@ -1,6 +1,7 @@
 import { Agent } from "undici";
 import { Budget } from "../budget.ts";
 import { inMebibytes, type Limits } from "../limits.ts";
+import { healthPath } from "../route/address.ts";
 import type { Caller } from "./caller.ts";
 import { CANCELLED, Exchange, type Transport } from "./exchange.ts";
 import { Failure } from "./failure.ts";
@@ -92,7 +93,7 @@ export class FunctionClient {
     let endpoint = this.#endpoints.get(url);
     if (endpoint === undefined) {
       const { origin, pathname, search } = new URL(url);
-      const health = { origin, path: `${pathname.replace(/\/$/, "")}/_/health`, method: "GET" };
+      const health = { origin, path: healthPath(url), method: "GET" };
       const reachability = new Reachability(
         () => new Promise((resolve) => new Exchange(this.#transport, health, PROBE_TIMEOUT_MS, resolve)),
       );

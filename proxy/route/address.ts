@@ -40,3 +40,7 @@ export function urlOf(functionName: string, template: string, defaultNamespace: 
   const { name, namespace } = splitFunctionName(functionName, defaultNamespace);
   return template.replaceAll("{name}", name).replaceAll("{namespace}", namespace);
 }
+
+export function healthPath(url: string): string {
+  return `${new URL(url).pathname.replace(/\/$/, "")}/_/health`;
+}
