@@ -3,15 +3,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Client } from "undici";
 import * as z from "zod";
-import { admissionResponseSchema } from "../template/admission-ts/protocol/admission.ts";
-import { InputError, parseInput } from "../template/admission-ts/protocol/input-error.ts";
-import { stringifyJson } from "../template/admission-ts/protocol/json.ts";
+import { admissionResponseSchema, InputError, parseInput, stringifyJson } from "#protocol";
 import { manifestsOf, readFiles } from "./files/read.ts";
 import { PACKAGE_FOLDER } from "./local/catalogue.ts";
 import { startDev } from "./local/dev.ts";
 import { requestFor, reviewOf } from "./reviews/request.ts";
 import { colours } from "./terminal/colours.ts";
-import { complain, EXIT, endOnClosedPipe, print } from "./terminal/output.ts";
+import { EXIT, endOnClosedPipe, print, printError } from "./terminal/output.ts";
 import { printableLines } from "./terminal/text.ts";
 
 const SAMPLES = ["pod-without-labels", "pod-with-labels", "pod-with-skip-annotation"];
@@ -23,18 +21,18 @@ const reviewSchema = z.object({ response: admissionResponseSchema });
 
 async function demonstrate(): Promise<void> {
   process.chdir(PACKAGE_FOLDER);
-  const { items, faults } = await readFiles(
+  const { items, errors } = await readFiles(
     SAMPLES.map((name) => `deployment/samples/${name}.yaml`),
     manifestsOf,
   );
-  if (faults.length > 0) throw new InputError(faults.join("\n"));
+  if (errors.length > 0) throw new InputError(errors.join("\n"));
   const reviews = items.map(({ file, object }) => ({ file, review: stringifyJson(reviewOf(requestFor(object))) }));
 
   const { proxyUrl, caFile = "", folder } = await startDev({ LOG_LEVEL: "warn", ...process.env, ...OWN_CERTIFICATE });
   const client = new Client(proxyUrl, { connect: { ca: readFileSync(caFile) } });
   await print("");
   for (const { file, review } of reviews) {
-    const { allowed, status } = await judge(client, review);
+    const { allowed, status } = await evaluate(client, review);
     await print(`${allowed ? colours.green("allowed") : colours.red("denied ")}  ${file}`);
     if (status?.message) await print(printableLines(status.message, "         "));
   }
@@ -46,7 +44,7 @@ async function demonstrate(): Promise<void> {
   await print(`\nSend the first review yourself:\n\n${curl}\n\nServing until Ctrl-C.`);
 }
 
-async function judge(client: Client, review: string) {
+async function evaluate(client: Client, review: string) {
   const headers = { "content-type": "application/json" };
   const { statusCode, body } = await client.request({
     method: "POST",
@@ -68,6 +66,6 @@ try {
   await demonstrate();
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
-  complain(error.message);
+  printError(error.message);
   process.exit(EXIT.couldNotRun);
 }

@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
+import { InputError } from "#protocol";
 import manifest from "../package.json" with { type: "json" };
-import { InputError } from "../template/admission-ts/protocol/input-error.ts";
 import { addExamples } from "./terminal/help.ts";
-import { complain, EXIT, endOnClosedPipe } from "./terminal/output.ts";
+import { EXIT, endOnClosedPipe, printError } from "./terminal/output.ts";
 import { printableLines } from "./terminal/text.ts";
 
 const SUBCOMMANDS = {
@@ -56,6 +56,6 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? EXIT.passed : EXIT.couldNotRun);
   // A bug keeps its stack trace, but not Node's exit code 1, which would pass for a verdict.
-  complain(error instanceof InputError ? error.message : String(error instanceof Error ? error.stack : error));
+  printError(error instanceof InputError ? error.message : String(error instanceof Error ? error.stack : error));
   process.exit(EXIT.couldNotRun);
 }

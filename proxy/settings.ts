@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { InputError } from "../template/admission-ts/protocol/input-error.ts";
-import { readClusterSettings } from "./cluster/settings.ts";
-import { type Environment, readVariables } from "./environment.ts";
+import { type Environment, readVariables } from "#engine";
+import { InputError } from "#protocol";
+import { readClusterSettings } from "./controller/settings.ts";
 import { LOG_LEVELS } from "./telemetry/log.ts";
 import { readTraceProtocol } from "./telemetry/trace-settings.ts";
 

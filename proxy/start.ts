@@ -1,12 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../template/admission-ts/protocol/input-error.ts";
-import { followedRoutes } from "./cluster/mounted-routes.ts";
+import { followedRoutes, type LiveRoutes } from "#engine";
+import { InputError } from "#protocol";
 import { createProbeServer, type Health } from "./listen/probes.ts";
 import { Reviews } from "./listen/reviews.ts";
 import { ServingCertificate } from "./listen/serving-certificate.ts";
 import { drain, listen } from "./listen/sockets.ts";
 import { createWebhookServer } from "./listen/webhook-server.ts";
-import type { LiveRoutes } from "./route/live-routes.ts";
 import type { Settings } from "./settings.ts";
 import { createLog } from "./telemetry/log.ts";
 import { logRoutes } from "./telemetry/route-log.ts";
@@ -33,15 +32,15 @@ export async function startProxy(settings: Settings): Promise<RunningProxy> {
   const background = new AbortController();
 
   const reviews = new Reviews(routes, telemetry);
-  const housekeeper = cluster && new (await import("./cluster/housekeeper.ts")).Housekeeper(cluster, routes, telemetry);
-  const demandClientCertificate = clientCaFile !== undefined;
-  const server = createWebhookServer({ reviews, health, log, demandClientCertificate, gate: housekeeper?.gate });
+  const controller = cluster && new (await import("./controller/controller.ts")).Controller(cluster, routes, telemetry);
+  const requireClientCertificate = clientCaFile !== undefined;
+  const server = createWebhookServer({ reviews, health, log, requireClientCertificate, gate: controller?.gate });
   const probeServer = createProbeServer(health, telemetry.metrics.registry);
 
   async function stop(delayMs = 0): Promise<void> {
     health.stopping = true;
     log.info("stopping");
-    await Promise.all([sleep(delayMs), housekeeper?.stop()]);
+    await Promise.all([sleep(delayMs), controller?.stop()]);
     background.abort();
     await drain(server, DRAIN_MS);
     await Promise.all([drain(probeServer, 0), reviews.close(), telemetry.close()]);
@@ -49,7 +48,7 @@ export async function startProxy(settings: Settings): Promise<RunningProxy> {
 
   try {
     const certificate = new ServingCertificate(server, telemetry);
-    if (certificateFiles === undefined && housekeeper === undefined) {
+    if (certificateFiles === undefined && controller === undefined) {
       throw new InputError(
         "bad setting: TLS_CERT_FILE and TLS_KEY_FILE: found nothing, expected a certificate and its key",
       );
@@ -59,11 +58,11 @@ export async function startProxy(settings: Settings): Promise<RunningProxy> {
     followRoutes(routes, telemetry, background.signal);
 
     const metricsPort = await listen(probeServer, bindAddress, settings.metricsPort, "METRICS_PORT");
-    await housekeeper?.prepare(certificate);
+    await controller?.prepare(certificate);
     const port = await listen(server, bindAddress, settings.port, "PORT");
     health.serving = true;
     log.info({ port, metricsPort }, "listening");
-    housekeeper?.start(certificate);
+    controller?.start(certificate);
     return { port, metricsPort, stop };
   } catch (error) {
     await stop();

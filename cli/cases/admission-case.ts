@@ -1,20 +1,17 @@
 // A case for a validator or a mutator. It goes through the proxy's routing and chain, with its settings as `params`.
 import * as z from "zod";
-import { loadRoutes } from "../../proxy/route/load.ts";
-import { strictMap } from "../../proxy/route/strict-map.ts";
-import { type AdmissionRequest, jsonObjectSchema, OPERATIONS } from "../../template/admission-ts/protocol/admission.ts";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
-import type { JsonObject } from "../../template/admission-ts/protocol/json.ts";
-import { type Document, faultAt, parseDocument } from "../files/document.ts";
+import { loadRoutes, strictMap } from "#engine";
+import { type AdmissionRequest, isSecret, type JsonObject, jsonObjectSchema, OPERATIONS, type Phase } from "#protocol";
+import { type Evaluation, Evaluator } from "../evaluate/evaluator.ts";
+import { type Document, errorAt, parseDocument } from "../files/document.ts";
 import { printYaml } from "../files/print-yaml.ts";
 import { objectSchema } from "../files/read.ts";
-import { Judge, type Judgement } from "../judge/judge.ts";
 import type { StartedFunction } from "../local/platform.ts";
 import { requestFor } from "../reviews/request.ts";
 import { diffLines } from "../terminal/diff.ts";
-import { type Case, complaint } from "./case.ts";
+import { type Case, mismatch } from "./case.ts";
 import { expectationSchema, expectsFailure, failureSchema, unmetExpectations, unmetFailure } from "./expectations.ts";
-import { roundTripFaults } from "./round-trip.ts";
+import { roundTripMismatches } from "./round-trip.ts";
 
 const requestFields = {
   name: z.string().min(1, "expected a name"),
@@ -39,46 +36,45 @@ export function admissionCase(document: Document): Case {
   if (options.oldObject) {
     parseDocument(objectSchema, document, options.oldObject, ["oldObject"]);
     const place = { file: document.file, line: document.lineOf(["oldObject"]) };
-    if (request.operation !== "UPDATE") throw faultAt(place, "found oldObject, expected operation: UPDATE with it");
+    if (request.operation !== "UPDATE") throw errorAt(place, "found oldObject, expected operation: UPDATE with it");
   }
 
   async function run(target: StartedFunction): Promise<string[]> {
     const phases = target.phases.filter((phase) => phase !== "convert");
-    if (phases.length === 0) return complaint(`${target.name} neither validates nor mutates`);
-    const judgement = await judgeOnce(target, phases, settings, request);
+    if (phases.length === 0) return mismatch(`${target.name} neither validates nor mutates`);
+    const evaluation = await evaluateOnce(target, phases, settings, request);
     if ("failure" in expect) {
-      if (judgement.outcome === "failed") return unmetFailure(expect.failure, judgement.message);
-      return complaint(`expected a failure, found ${judgement.outcome}`);
+      if (evaluation.outcome === "failed") return unmetFailure(expect.failure, evaluation.message);
+      return mismatch(`expected a failure, found ${evaluation.outcome}`);
     }
-    if (judgement.outcome === "failed") return complaint("got no verdict:", judgement.message);
-    const unmet = unmetExpectations(expect, judgement);
+    if (evaluation.outcome === "failed") return mismatch("got no verdict:", evaluation.message);
+    const unmet = unmetExpectations(expect, evaluation);
     // Only what is admitted gets stored, and so converted.
-    if (judgement.outcome === "allowed" && judgement.object)
-      unmet.push(...(await roundTripFaults(target, judgement.object)));
-    if (judgement.patch.length === 0) return unmet;
-    const again = await judgeOnce(target, ["mutate"], settings, { ...request, object: judgement.object });
-    return [...unmet, ...secondPassFaults(judgement, again)];
+    if (evaluation.outcome === "allowed" && evaluation.object)
+      unmet.push(...(await roundTripMismatches(target, evaluation.object)));
+    if (evaluation.patch.length === 0) return unmet;
+    const again = await evaluateOnce(target, ["mutate"], settings, { ...request, object: evaluation.object });
+    return [...unmet, ...secondPassMismatches(evaluation, again)];
   }
   return { name, file: document.file, line: document.line, run };
 }
 
-async function judgeOnce(
+async function evaluateOnce(
   { name, url }: StartedFunction,
   phases: Phase[],
   params: JsonObject | undefined,
   request: AdmissionRequest,
-): Promise<Judgement> {
+): Promise<Evaluation> {
   // Only a route that names the kind Secret is shown a Secret's values.
-  const isSecret = request.kind.kind === "Secret" && request.kind.group === "";
-  const route = { function: name, url, params, kinds: isSecret ? ["Secret"] : undefined };
+  const route = { function: name, url, params, kinds: isSecret(request.kind) ? ["Secret"] : undefined };
   const text = printYaml(Object.fromEntries(phases.map((phase) => [phase, [route]])));
-  const judge = new Judge(loadRoutes({}, { path: `the route of a case of ${name}`, text }));
-  return judge.judge(request).finally(() => judge.close());
+  const evaluator = new Evaluator(loadRoutes({}, { path: `the route of a case of ${name}`, text }));
+  return evaluator.evaluate(request).finally(() => evaluator.close());
 }
 
 /** The API server may call a mutator again with its own output, and every later UPDATE does. */
-function secondPassFaults(first: Judgement, second: Judgement): string[] {
-  if (second.outcome !== "allowed") return complaint("given its own output, it did not allow it:", second.message);
+function secondPassMismatches(first: Evaluation, second: Evaluation): string[] {
+  if (second.outcome !== "allowed") return mismatch("given its own output, it did not allow it:", second.message);
   if (second.patch.length === 0) return [];
   return ["given its own output, it changed it again:", ...diffLines(first.object, second.object)];
 }

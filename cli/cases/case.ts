@@ -1,4 +1,4 @@
-import { printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { printable } from "#protocol";
 import type { Place } from "../files/document.ts";
 import type { StartedFunction } from "../local/platform.ts";
 
@@ -10,7 +10,7 @@ export interface Case extends Place {
 }
 
 /** A line of what went wrong, with foreign text under it. */
-export function complaint(headline: string, ...details: string[]): string[] {
+export function mismatch(headline: string, ...details: string[]): string[] {
   const lines = details.flatMap((detail) => detail.split("\n"));
   return [printable(headline), ...lines.map((line) => `  ${printable(line)}`)];
 }

@@ -1,13 +1,13 @@
 // A case that converts its object to another version, with no admission before it, as a read of a stored object does.
 import * as z from "zod";
-import { strictMap } from "../../proxy/route/strict-map.ts";
-import { jsonObjectSchema } from "../../template/admission-ts/protocol/admission.ts";
-import { type Document, faultAt, parseDocument } from "../files/document.ts";
+import { strictMap } from "#engine";
+import { jsonObjectSchema } from "#protocol";
+import { type Document, errorAt, parseDocument } from "../files/document.ts";
 import { objectSchema } from "../files/read.ts";
 import type { StartedFunction } from "../local/platform.ts";
-import { type Case, complaint } from "./case.ts";
+import { type Case, mismatch } from "./case.ts";
 import { expectsFailure, failureSchema, unmetFailure, unmetObject } from "./expectations.ts";
-import { convertOnce, roundTripFaults } from "./round-trip.ts";
+import { convertOnce, roundTripMismatches } from "./round-trip.ts";
 
 const successSchema = strictMap({ object: jsonObjectSchema.optional() });
 
@@ -23,19 +23,19 @@ export function conversionCase(document: Document): Case {
   const desired = apiVersion.replace(/[^/]+$/, convertTo);
   if (desired === apiVersion) {
     const place = { file: document.file, line: document.lineOf(["convertTo"]) };
-    throw faultAt(place, `convertTo: found "${convertTo}", expected another version than the object's own`);
+    throw errorAt(place, `convertTo: found "${convertTo}", expected another version than the object's own`);
   }
 
   async function run(target: StartedFunction): Promise<string[]> {
-    if (!target.phases.includes("convert")) return complaint(`${target.name} converts no kind`);
+    if (!target.phases.includes("convert")) return mismatch(`${target.name} converts no kind`);
     const result = await convertOnce(target, object, desired);
     if ("failure" in expect) {
       return "failure" in result
         ? unmetFailure(expect.failure, result.failure)
-        : complaint("expected a failure, found converted");
+        : mismatch("expected a failure, found converted");
     }
-    if ("failure" in result) return complaint("it was not converted:", result.failure);
-    return [...unmetObject(expect.object, result.object), ...(await roundTripFaults(target, object))];
+    if ("failure" in result) return mismatch("it was not converted:", result.failure);
+    return [...unmetObject(expect.object, result.object), ...(await roundTripMismatches(target, object))];
   }
   return { name, file: document.file, line: document.line, run };
 }

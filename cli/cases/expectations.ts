@@ -1,11 +1,10 @@
 import * as z from "zod";
-import { strictMap } from "../../proxy/route/strict-map.ts";
-import { jsonObjectSchema } from "../../template/admission-ts/protocol/admission.ts";
-import { equalJson, type Json, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { strictMap } from "#engine";
+import { equalJson, type Json, jsonObjectSchema, valueAt } from "#protocol";
+import type { Evaluation } from "../evaluate/evaluator.ts";
 import type { Document } from "../files/document.ts";
-import type { Judgement } from "../judge/judge.ts";
 import { diffLines } from "../terminal/diff.ts";
-import { complaint } from "./case.ts";
+import { mismatch } from "./case.ts";
 
 /** Every text contains the empty one. */
 const text = z.string().min(1, "expected some text");
@@ -25,7 +24,7 @@ export function expectsFailure({ value }: Document): boolean {
 }
 
 export function unmetFailure(expected: string, found: string): string[] {
-  return found.includes(expected) ? [] : complaint(`expected a failure with "${expected}", found:`, found);
+  return found.includes(expected) ? [] : mismatch(`expected a failure with "${expected}", found:`, found);
 }
 
 export function unmetObject(expected: Json | undefined, found: Json): string[] {
@@ -33,22 +32,22 @@ export function unmetObject(expected: Json | undefined, found: Json): string[] {
   return ["the object differs (- expected, + found):", ...diffLines(expected, found)];
 }
 
-export function unmetExpectations(expected: z.output<typeof expectationSchema>, found: Judgement): string[] {
+export function unmetExpectations(expected: z.output<typeof expectationSchema>, found: Evaluation): string[] {
   if (expected.allowed && found.outcome !== "allowed")
-    return complaint("expected allowed, found denied:", found.message);
-  if (!expected.allowed && found.outcome === "allowed") return complaint("expected denied, found allowed");
+    return mismatch("expected allowed, found denied:", found.message);
+  if (!expected.allowed && found.outcome === "allowed") return mismatch("expected denied, found allowed");
 
   const lines: string[] = [];
   if (expected.message !== undefined && !found.message.includes(expected.message)) {
-    lines.push(...complaint(`expected a message with "${expected.message}", found:`, found.message || "none"));
+    lines.push(...mismatch(`expected a message with "${expected.message}", found:`, found.message || "none"));
   }
   const warnings = found.warnings.length > 0 ? found.warnings : ["none"];
   for (const warning of expected.warnings ?? []) {
     if (found.warnings.some((given) => given.includes(warning))) continue;
-    lines.push(...complaint(`expected a warning with "${warning}", found:`, ...warnings));
+    lines.push(...mismatch(`expected a warning with "${warning}", found:`, ...warnings));
   }
   if (expected.warnings?.length === 0 && found.warnings.length > 0) {
-    lines.push(...complaint("expected no warning, found:", ...warnings));
+    lines.push(...mismatch("expected no warning, found:", ...warnings));
   }
   return [...lines, ...unmetObject(expected.object, found.object)];
 }

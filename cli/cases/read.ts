@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
-import { valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { valueAt } from "#protocol";
 import type { Document } from "../files/document.ts";
 import { readFiles } from "../files/read.ts";
 import type { StackFunction } from "../local/stack.ts";
@@ -8,7 +8,7 @@ import { admissionCase } from "./admission-case.ts";
 import type { Case } from "./case.ts";
 import { conversionCase } from "./conversion-case.ts";
 
-export async function readCases({ handlerFolder }: StackFunction): Promise<{ items: Case[]; faults: string[] }> {
+export async function readCases({ handlerFolder }: StackFunction): Promise<{ items: Case[]; errors: string[] }> {
   const folders = handlerFolder === undefined ? [] : [relative(".", join(handlerFolder, "cases"))];
   return readFiles(folders.filter(existsSync), (document) => [caseOf(document)]);
 }

@@ -2,16 +2,19 @@
 import { randomUUID } from "node:crypto";
 import { request } from "undici";
 import * as z from "zod";
-import { Caller } from "../../proxy/call/caller.ts";
-import { Failure } from "../../proxy/call/failure.ts";
-import { Converter, parseConversion } from "../../proxy/chain/converter.ts";
-import { jsonObjectSchema } from "../../template/admission-ts/protocol/admission.ts";
-import type { ConvertedKind } from "../../template/admission-ts/protocol/conversion.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { equalJson, type JsonObject, parseJson, stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+import { Caller, CallFailure, Converter, parseConversion } from "#engine";
+import {
+  type ConvertedKind,
+  equalJson,
+  InputError,
+  type JsonObject,
+  jsonObjectSchema,
+  parseJson,
+  stringifyJson,
+} from "#protocol";
 import type { StartedFunction } from "../local/platform.ts";
 import { diffLines } from "../terminal/diff.ts";
-import { complaint } from "./case.ts";
+import { mismatch } from "./case.ts";
 
 /** What the API server gives a conversion. */
 const TIMEOUT_MS = 30_000;
@@ -27,13 +30,13 @@ export async function convertOnce(
   const result = await converter
     .run(route, parseConversion(bytes), new Caller(TIMEOUT_MS))
     .finally(() => converter.close());
-  if (result instanceof Failure) return { failure: result.describe(name, { withQuote: true }) };
+  if (result instanceof CallFailure) return { failure: result.describe(name, { withQuote: true }) };
   if ("refusal" in result) return { failure: result.refusal };
   return { object: z.tuple([jsonObjectSchema]).parse(parseJson(result.objects))[0] };
 }
 
 /** Nothing, for an object that the function does not convert. */
-export async function roundTripFaults(target: StartedFunction, object: JsonObject): Promise<string[]> {
+export async function roundTripMismatches(target: StartedFunction, object: JsonObject): Promise<string[]> {
   if (!target.phases.includes("convert")) return [];
   const home = String(object.apiVersion);
   const kinds = await convertedKindsOf(target);
@@ -43,12 +46,12 @@ export async function roundTripFaults(target: StartedFunction, object: JsonObjec
     const there = await convertOnce(target, object, away);
     const back = "object" in there ? await convertOnce(target, there.object, home) : there;
     if ("failure" in back) {
-      lines.push(...complaint(`the round trip through ${away} failed:`, back.failure));
+      lines.push(...mismatch(`the round trip through ${away} failed:`, back.failure));
       continue;
     }
     const sent = { ...object, metadata: object.metadata ?? {} };
     if (equalJson(sent, back.object)) continue;
-    lines.push(...complaint(`the round trip through ${away} changed it (- sent, + back):`));
+    lines.push(...mismatch(`the round trip through ${away} changed it (- sent, + back):`));
     lines.push(...diffLines(sent, back.object));
   }
   return lines;

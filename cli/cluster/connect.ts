@@ -4,9 +4,8 @@ import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { KubeConfig } from "@kubernetes/client-node";
 import type { Command } from "commander";
-import { ClusterClient } from "../../proxy/cluster/client.ts";
-import { podKubeConfig, readKubeConfig } from "../../proxy/cluster/kubeconfig.ts";
-import { describeValue, InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { ClusterClient, podKubeConfig, readKubeConfig } from "#kube";
+import { describeValue, InputError } from "#protocol";
 
 export interface ClusterFlags {
   kubeconfig?: string;

@@ -1,15 +1,15 @@
 import { type Command, Option } from "commander";
-import { printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { printable } from "#protocol";
+import type { Evaluator } from "../evaluate/evaluator.ts";
+import { addRouteFlags, type RouteFlags } from "../evaluate/flags.ts";
+import { openEvaluator } from "../evaluate/open.ts";
+import { describeEvaluated, recordOf, Tally } from "../evaluate/report.ts";
 import { formatPlace } from "../files/document.ts";
-import { addRouteFlags, type RouteFlags } from "../judge/flags.ts";
-import type { Judge } from "../judge/judge.ts";
-import { openJudge } from "../judge/open.ts";
-import { describeJudged, recordOf, Tally } from "../judge/report.ts";
 import { addRequestFlags, type RequestFlags } from "../reviews/flags.ts";
 import { readInputs } from "../reviews/inputs.ts";
 import { colours } from "../terminal/colours.ts";
 import { addExamples } from "../terminal/help.ts";
-import { complain, EXIT, print } from "../terminal/output.ts";
+import { EXIT, print, printError } from "../terminal/output.ts";
 import { startProgress } from "../terminal/progress.ts";
 import { counted, printableJson } from "../terminal/text.ts";
 
@@ -21,8 +21,8 @@ export function define(command: Command): void {
     .addOption(new Option("-o, --output <format>", "for people or programs").choices(["text", "json"]).default("text"))
     .addHelpText("after", "\nExit code: 0 all allowed, 1 some denied, 2 could not judge.")
     .action(async (files: string[], flags: Flags) => {
-      const judge = await openJudge(flags);
-      await check(files, flags, judge).finally(() => judge.close());
+      const evaluator = await openEvaluator(flags);
+      await check(files, flags, evaluator).finally(() => evaluator.close());
     });
   addRouteFlags(command);
   addRequestFlags(command);
@@ -33,22 +33,22 @@ export function define(command: Command): void {
   });
 }
 
-async function check(files: string[], flags: Flags, judge: Judge): Promise<void> {
-  const { inputs, faults } = await readInputs(files, flags);
+async function check(files: string[], flags: Flags, evaluator: Evaluator): Promise<void> {
+  const { inputs, errors } = await readInputs(files, flags);
   const progress = startProgress("Judging", inputs.length);
   const tally = new Tally();
   const records = [];
-  for await (const judged of judge.judgeAll(inputs)) {
-    tally.add(judged);
-    if (flags.output === "json") records.push(recordOf(judged));
-    else await print(`${colours.bold(printable(formatPlace(judged)))}: ${describeJudged(judged)}`);
+  for await (const evaluated of evaluator.evaluateAll(inputs)) {
+    tally.add(evaluated);
+    if (flags.output === "json") records.push(recordOf(evaluated));
+    else await print(`${colours.bold(printable(formatPlace(evaluated)))}: ${describeEvaluated(evaluated)}`);
     progress.advance();
   }
   progress.finish();
 
-  for (const fault of faults) complain(fault);
-  const unread = faults.length > 0 ? `; ${counted(faults.length, "input")} could not be read` : "";
+  for (const error of errors) printError(error);
+  const unread = errors.length > 0 ? `; ${counted(errors.length, "input")} could not be read` : "";
   if (flags.output === "json") await print(printableJson(records));
   else if (inputs.length > 0) await print(`\n${tally}${unread}`);
-  process.exitCode = faults.length > 0 ? EXIT.couldNotRun : tally.exitCode;
+  process.exitCode = errors.length > 0 ? EXIT.couldNotRun : tally.exitCode;
 }

@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
-import { NAME } from "../../proxy/cluster/names.ts";
-import { namespaceSchema, urlSchema } from "../../proxy/route/address.ts";
-import { parseInput, printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { NAME } from "#controller";
+import { namespaceSchema, urlSchema } from "#engine";
+import { parseInput, printable } from "#protocol";
 import { addClusterFlags, type ClusterFlags, connect } from "../cluster/connect.ts";
-import { examine } from "../doctor/examine.ts";
 import type { Finding } from "../doctor/finding.ts";
+import { runChecks } from "../doctor/run-checks.ts";
 import { colours } from "../terminal/colours.ts";
 import { addExamples } from "../terminal/help.ts";
 import { EXIT, print } from "../terminal/output.ts";
@@ -32,8 +32,8 @@ export function define(command: Command): void {
 async function doctor(flags: Flags): Promise<void> {
   const namespace = parseInput(namespaceSchema, flags.namespace, "--namespace");
   const gateway = parseInput(urlSchema.optional(), flags.gateway, "--gateway");
-  const examination = await examine(connect(flags), namespace, gateway);
-  const findings = Object.entries(examination).flatMap(([check, own]) => own.map((one) => ({ check, ...one })));
+  const findingsByCheck = await runChecks(connect(flags), namespace, gateway);
+  const findings = Object.entries(findingsByCheck).flatMap(([check, own]) => own.map((one) => ({ check, ...one })));
   const count = (level: Finding["level"]) => findings.filter((finding) => finding.level === level).length;
 
   if (flags.output === "json") {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { InputError } from "#protocol";
 import { printYaml } from "../files/print-yaml.ts";
-import { convertedIn, pointedAtProxy } from "../install/definitions.ts";
+import { convertedIn, pointedAtProxy } from "../install/converted-definitions.ts";
 import { addInstallFlags, type InstallFlags } from "../install/flags.ts";
 import { installationObjects } from "../install/installation.ts";
 import { type Plan, planOf } from "../install/plan.ts";

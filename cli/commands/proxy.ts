@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { readSettings } from "../../proxy/settings.ts";
-import { type RunningProxy, startProxy } from "../../proxy/start.ts";
+import { type RunningProxy, readSettings, startProxy } from "#proxy";
 
 const HELP = `
 Variables set it up; docs/settings.md lists them all.

@@ -3,7 +3,7 @@ import { addRequestFlags, type RequestFlags } from "../reviews/flags.ts";
 import { readInputs } from "../reviews/inputs.ts";
 import { reviewOf } from "../reviews/request.ts";
 import { addExamples } from "../terminal/help.ts";
-import { complain, EXIT, print } from "../terminal/output.ts";
+import { EXIT, print, printError } from "../terminal/output.ts";
 import { printableJson } from "../terminal/text.ts";
 
 export function define(command: Command): void {
@@ -20,10 +20,10 @@ export function define(command: Command): void {
 }
 
 async function review(files: string[], flags: RequestFlags & { indent: number }): Promise<void> {
-  const { inputs, faults } = await readInputs(files, flags);
+  const { inputs, errors } = await readInputs(files, flags);
   for (const { request } of inputs) await print(printableJson(reviewOf(request), flags.indent));
-  for (const fault of faults) complain(fault);
-  if (faults.length > 0) process.exitCode = EXIT.couldNotRun;
+  for (const error of errors) printError(error);
+  if (errors.length > 0) process.exitCode = EXIT.couldNotRun;
 }
 
 function parseIndent(text: string): number {

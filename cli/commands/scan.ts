@@ -1,20 +1,20 @@
 import { type Command, Option } from "commander";
 import * as z from "zod";
-import type { ClusterClient } from "../../proxy/cluster/client.ts";
-import { namespaceSchema } from "../../proxy/route/address.ts";
-import { parseInput } from "../../template/admission-ts/protocol/input-error.ts";
+import { namespaceSchema } from "#engine";
+import type { ClusterClient } from "#kube";
+import { parseInput } from "#protocol";
 import { addClusterFlags, type ClusterFlags, connect } from "../cluster/connect.ts";
-import { addRouteFlags, type RouteFlags } from "../judge/flags.ts";
-import type { Judge } from "../judge/judge.ts";
-import { openJudge } from "../judge/open.ts";
-import { Tally } from "../judge/report.ts";
+import type { Evaluator } from "../evaluate/evaluator.ts";
+import { addRouteFlags, type RouteFlags } from "../evaluate/flags.ts";
+import { openEvaluator } from "../evaluate/open.ts";
+import { Tally } from "../evaluate/report.ts";
 import { collectWords } from "../reviews/flags.ts";
-import { findingsOf } from "../scan/findings.ts";
 import { type ScopeFlags, takeInventory } from "../scan/inventory.ts";
 import { policyReportPrinter } from "../scan/policy-reports.ts";
 import { jsonPrinter, tablePrinter } from "../scan/printers.ts";
+import { rowsOf } from "../scan/rows.ts";
 import { addExamples } from "../terminal/help.ts";
-import { complain, EXIT, note } from "../terminal/output.ts";
+import { EXIT, note, printError } from "../terminal/output.ts";
 import { startProgress } from "../terminal/progress.ts";
 
 const PRINTERS = { table: tablePrinter, json: jsonPrinter, "policy-report": policyReportPrinter };
@@ -37,8 +37,8 @@ export function define(command: Command): void {
       parseInput(z.array(namespaceSchema).optional(), flags.namespace, "--namespace");
       const client = connect(flags);
       const DEFAULT_KINDS = flags.kinds?.join(",") || process.env.DEFAULT_KINDS || "workloads";
-      const judge = await openJudge({ ...flags, shadowsWarn: true }, { ...process.env, DEFAULT_KINDS });
-      await scan(client, judge, flags).finally(() => judge.close());
+      const evaluator = await openEvaluator({ ...flags, shadowsWarn: true }, { ...process.env, DEFAULT_KINDS });
+      await scan(client, evaluator, flags).finally(() => evaluator.close());
     });
   addRouteFlags(command);
   addClusterFlags(command);
@@ -49,22 +49,22 @@ export function define(command: Command): void {
   });
 }
 
-async function scan(client: ClusterClient, judge: Judge, flags: Flags): Promise<void> {
-  const { size, requests, faults } = await takeInventory(client, judge.table, flags);
+async function scan(client: ClusterClient, evaluator: Evaluator, flags: Flags): Promise<void> {
+  const { size, requests, errors } = await takeInventory(client, evaluator.table, flags);
   const progress = startProgress("Scanning", size);
   const printer = PRINTERS[flags.output]();
   const tally = new Tally();
-  for await (const judged of judge.judgeAll(requests(progress.advance))) {
-    if (!judged.isRouted) continue;
-    const findings = findingsOf(judged);
-    const wasSkipped = judged.outcome === "allowed" && findings.some(({ result }) => result === "failed");
-    tally.add(wasSkipped ? { ...judged, outcome: "failed" } : judged);
-    await printer.add(judged, findings);
+  for await (const evaluated of evaluator.evaluateAll(requests(progress.advance))) {
+    if (!evaluated.isRouted) continue;
+    const findings = rowsOf(evaluated);
+    const wasSkipped = evaluated.outcome === "allowed" && findings.some(({ result }) => result === "failed");
+    tally.add(wasSkipped ? { ...evaluated, outcome: "failed" } : evaluated);
+    await printer.add(evaluated, findings);
   }
   progress.finish();
   await printer.finish();
 
-  for (const fault of faults) complain(fault);
+  for (const error of errors) printError(error);
   note(String(tally));
-  process.exitCode = faults.length > 0 ? EXIT.couldNotRun : tally.exitCode;
+  process.exitCode = errors.length > 0 ? EXIT.couldNotRun : tally.exitCode;
 }

@@ -1,15 +1,15 @@
 import type { Command } from "commander";
-import { InputError, printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { InputError, printable } from "#protocol";
 import type { Case } from "../cases/case.ts";
 import { readCases } from "../cases/read.ts";
+import { startLocalPlatform } from "../evaluate/open.ts";
 import { formatPlace } from "../files/document.ts";
-import { startLocalPlatform } from "../judge/open.ts";
 import { findFunction, templateOf } from "../local/catalogue.ts";
 import type { Platform, StartedFunction } from "../local/platform.ts";
 import type { StackFunction } from "../local/stack.ts";
 import { colours } from "../terminal/colours.ts";
 import { addExamples } from "../terminal/help.ts";
-import { complain, EXIT, note, print } from "../terminal/output.ts";
+import { EXIT, note, print, printError } from "../terminal/output.ts";
 import { type Progress, startProgress } from "../terminal/progress.ts";
 import { counted } from "../terminal/text.ts";
 
@@ -30,16 +30,16 @@ export function define(command: Command): void {
 
 async function test(names: string[], platform: Platform): Promise<void> {
   const suites = [];
-  const faults: string[] = [];
+  const errors: string[] = [];
   for (const definition of functionsToTest(names, platform)) {
     const { name } = definition;
-    const { items: cases, faults: unread } = await readCases(definition);
-    faults.push(...unread);
+    const { items: cases, errors: unread } = await readCases(definition);
+    errors.push(...unread);
     if (cases.length > 0) suites.push({ name, cases });
-    else if (unread.length === 0 && names.includes(name)) faults.push(`found no case for ${name}`);
+    else if (unread.length === 0 && names.includes(name)) errors.push(`found no case for ${name}`);
     else if (unread.length === 0 && templateOf(definition)) note(`${name} has no cases`);
   }
-  if (suites.length === 0 && faults.length === 0) {
+  if (suites.length === 0 && errors.length === 0) {
     throw new InputError("found no case, expected YAML files in cases/ beside a handler.ts");
   }
 
@@ -52,18 +52,18 @@ async function test(names: string[], platform: Platform): Promise<void> {
       total.passed += cases.length - failed;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      faults.push(error.message);
+      errors.push(error.message);
     }
   }
   progress.finish();
 
-  for (const fault of faults) complain(fault);
+  for (const error of errors) printError(error);
   const { passed, failed } = total;
-  const rest = faults.length > 0 ? "; others could not run" : "";
+  const rest = errors.length > 0 ? "; others could not run" : "";
   if (passed + failed > 0)
     await print(`\n${counted(passed + failed, "case")}: ${passed} passed, ${failed} failed${rest}`);
   if (failed > 0) process.exitCode = EXIT.refused;
-  if (faults.length > 0) process.exitCode = EXIT.couldNotRun;
+  if (errors.length > 0) process.exitCode = EXIT.couldNotRun;
 }
 
 function functionsToTest(names: string[], { catalogue }: Platform): StackFunction[] {
@@ -77,13 +77,13 @@ async function runSuite(target: StartedFunction, cases: Case[], progress: Progre
   let failed = 0;
   await print(colours.bold(target.name));
   for (const { name, run, ...place } of cases) {
-    const complaints = await run(target);
-    if (complaints.length === 0) {
+    const mismatches = await run(target);
+    if (mismatches.length === 0) {
       await print(`  ${colours.green("pass")} ${printable(name)}`);
     } else {
       failed++;
       await print(`  ${colours.red("FAIL")} ${printable(`${name} (${formatPlace(place)})`)}`);
-      for (const line of complaints) await print(`       ${line}`);
+      for (const line of mismatches) await print(`       ${line}`);
     }
     progress.advance();
   }

@@ -1,23 +1,30 @@
 // The serving certificate in its Secret, against every copy of its CA that the API server holds.
 import type { X509Certificate } from "node:crypto";
-import { apiServiceSchema, convertedDefinitions } from "../../proxy/cluster/bundles.ts";
-import { secretSchema } from "../../proxy/cluster/certificate-keeper.ts";
-import { certificatesIn, hasKey } from "../../proxy/cluster/credentials.ts";
-import { API_SERVICE_PATH, MANAGED_LABEL, SECRET_NAME, serviceHost } from "../../proxy/cluster/names.ts";
+import {
+  API_SERVICE_PATH,
+  apiServiceSchema,
+  certificatesIn,
+  convertedDefinitions,
+  hasKey,
+  MANAGED_LABEL,
+  SECRET_NAME,
+  secretSchema,
+  serviceHost,
+} from "#controller";
 import { ISSUED_SECRET } from "../install/cert-manager.ts";
 import { find } from "./deployed.ts";
 import { APPLY_AGAIN, type Finding, orElse, problem, readTheLog, warning } from "./finding.ts";
-import type { Patient } from "./patient.ts";
+import type { Installation } from "./installation.ts";
 
 /** The proxy renews its own with 30 days left. */
 const SOON_MS = 14 * 24 * 3_600_000;
 
-export async function checkCertificate(patient: Patient): Promise<Finding[]> {
-  const { client, namespace, settings, deployed } = patient;
+export async function checkCertificate(installation: Installation): Promise<Finding[]> {
+  const { client, namespace, settings, deployed } = installation;
   const file = settings.certificateFile;
   const name = file === undefined ? SECRET_NAME : deployed.sourceOf(file)?.secret?.secretName;
   if (name === undefined) return [warning(`${file} is from no Secret, so it was not checked`, "check it by hand")];
-  const fixes = fixesFor(patient, name);
+  const fixes = fixesFor(installation, name);
   const what = `the Secret ${namespace}/${name}`;
   const secret = await find(client, `/api/v1/namespaces/${namespace}/secrets/${name}`, secretSchema);
   if (secret === undefined) return [problem(`${what} does not exist`, file ? fixes.certificate : APPLY_AGAIN)];
@@ -32,23 +39,22 @@ export async function checkCertificate(patient: Patient): Promise<Finding[]> {
   if (serving === undefined) return [...findings, problem(`${what} holds no certificate`, fixes.certificate)];
 
   const host = serviceHost(namespace);
-  const faults = [
+  const flaws = [
     !hasKey(serving, secret.data["tls.key"]) && "does not go with the key beside it",
     !serving.checkHost(host, { subject: "never" }) && `is not for ${host}`,
-    faultOfDates(serving, name === ISSUED_SECRET),
+    problemWithDates(serving, name === ISSUED_SECRET),
   ];
-  for (const fault of faults)
-    if (fault) findings.push(problem(`the certificate in ${what} ${fault}`, fixes.certificate));
+  for (const flaw of flaws) if (flaw) findings.push(problem(`the certificate in ${what} ${flaw}`, fixes.certificate));
 
-  for (const { holder, caBundle } of await bundlesOf(patient)) {
+  for (const { holder, caBundle } of await bundlesOf(installation)) {
     const authority = authorityOf(chain, caBundle);
-    const fault = authority ? faultOfDates(authority, name === ISSUED_SECRET) : "did not sign the certificate";
-    if (fault) findings.push(problem(`the CA in ${holder} ${fault}`, authority ? fixes.certificate : fixes.bundle));
+    const flaw = authority ? problemWithDates(authority, name === ISSUED_SECRET) : "did not sign the certificate";
+    if (flaw) findings.push(problem(`the CA in ${holder} ${flaw}`, authority ? fixes.certificate : fixes.bundle));
   }
   return orElse(findings, `it is trusted, and valid until ${timeOf(serving.validTo)}`);
 }
 
-function fixesFor({ namespace, settings, isStatic }: Patient, secret: string) {
+function fixesFor({ namespace, settings, isStatic }: Installation, secret: string) {
   if (settings.certificateFile === undefined) {
     const fix = `a running proxy mends this within seconds; if it does not, ${readTheLog(namespace)}`;
     return { certificate: fix, bundle: fix };
@@ -66,7 +72,7 @@ function fixesFor({ namespace, settings, isStatic }: Patient, secret: string) {
 }
 
 /** cert-manager may be told to issue for hours only, and renews with a third left. */
-function faultOfDates({ validFrom, validTo }: X509Certificate, mayBeShortLived: boolean): string | undefined {
+function problemWithDates({ validFrom, validTo }: X509Certificate, mayBeShortLived: boolean): string | undefined {
   const [start, end] = [Date.parse(validFrom), Date.parse(validTo)];
   if (Date.now() < start) return `is not valid before ${timeOf(validFrom)}`;
   if (Date.now() > end) return `expired at ${timeOf(validTo)}`;
@@ -90,7 +96,7 @@ function authorityOf(chain: X509Certificate[], caBundle = ""): X509Certificate |
     .find(vouches);
 }
 
-async function bundlesOf({ client, namespace, settings, table, catalog, webhooks }: Patient) {
+async function bundlesOf({ client, namespace, settings, table, catalog, webhooks }: Installation) {
   const definitions = await convertedDefinitions(client, namespace, table.conversions, catalog.resources);
   const bundles = definitions.map(({ definition }) => ({
     holder: `the CRD ${definition.metadata.name}`,

@@ -1,12 +1,12 @@
 // Whatever a verdict needs must be able to start without one.
 import * as z from "zod";
-import { demandsOf, qualifiedName, VITAL } from "../../proxy/cluster/demands.ts";
-import { clusterWideName, PHASES, WEBHOOK_CONFIGURATIONS } from "../../proxy/cluster/names.ts";
-import type { Route } from "../../proxy/route/route.ts";
-import type { Namespace } from "../cluster/pages.ts";
+import { clusterWideName, VITAL, WEBHOOK_CONFIGURATIONS, webhookRulesOf } from "#controller";
+import type { Route } from "#engine";
+import type { Namespace } from "#kube";
+import { PHASES, qualifiedName } from "#protocol";
 import { serviceAt } from "../cluster/service-address.ts";
 import { type Finding, orElse, problem, warning } from "./finding.ts";
-import type { Patient } from "./patient.ts";
+import type { Installation } from "./installation.ts";
 import { configurationSchema, hasRuleFor, type Webhook, watches } from "./webhooks.ts";
 
 /** The writes that bring a Deployment's Pods back. */
@@ -19,11 +19,11 @@ const RECOVERY = (
   ] as const
 ).map((write) => ({ ...write, subresource: "" }));
 
-export async function checkDeadlocks(patient: Patient): Promise<Finding[]> {
+export async function checkDeadlocks(installation: Installation): Promise<Finding[]> {
   const findings = [
-    ...patient.namespaces.flatMap((namespace) => checkNamespace(patient, namespace)),
-    ...checkVitalKinds(patient),
-    ...(await checkOtherWebhooks(patient)),
+    ...installation.namespaces.flatMap((namespace) => checkNamespace(installation, namespace)),
+    ...checkVitalKinds(installation),
+    ...(await checkOtherWebhooks(installation)),
   ];
   return orElse(findings, "what a verdict needs can start without one");
 }
@@ -49,11 +49,14 @@ function failClosed(routes: Route[]): Route[] {
   return routes.filter(({ failurePolicy }) => failurePolicy === "Fail");
 }
 
-function checkNamespace({ table, webhooks, namespace: own, ...patient }: Patient, namespace: Namespace): Finding[] {
+function checkNamespace(
+  { table, webhooks, namespace: own, ...installation }: Installation,
+  namespace: Namespace,
+): Finding[] {
   const { name } = namespace;
   const blocked = blockedBy(webhooks, namespace);
   if (blocked.length === 0) return [];
-  const fix = exemptIt(name, patient);
+  const fix = exemptIt(name, installation);
   if (name === own || name === "kube-system") {
     return [problem(`${name} is guarded, so the proxy could not come back once it is down`, fix)];
   }
@@ -63,9 +66,9 @@ function checkNamespace({ table, webhooks, namespace: own, ...patient }: Patient
       .flatMap((route) => needsOf(route, own))
       .filter((need) => need.namespace === name)
       .map(({ what }) => what);
-  const judges = failClosed(blocked.flatMap((write) => PHASES.flatMap((phase) => table.routesIn(phase, write, name))));
-  if (judges.length === 0) return [];
-  const guardsItself = needsHere(judges);
+  const guards = failClosed(blocked.flatMap((write) => PHASES.flatMap((phase) => table.routesIn(phase, write, name))));
+  if (guards.length === 0) return [];
+  const guardsItself = needsHere(guards);
   return [...new Set(needsHere(PHASES.flatMap((phase) => table.routes[phase])))].map((what) =>
     guardsItself.includes(what)
       ? problem(`${what} lives in ${name}, which it guards, so it could not come back once it is down`, fix)
@@ -73,14 +76,14 @@ function checkNamespace({ table, webhooks, namespace: own, ...patient }: Patient
   );
 }
 
-function exemptIt(name: string, { settings, isStatic }: Pick<Patient, "settings" | "isStatic">): string {
+function exemptIt(name: string, { settings, isStatic }: Pick<Installation, "settings" | "isStatic">): string {
   const variable = `EXEMPT_NAMESPACES=${[...new Set([...settings.exemptNamespaces, name])].join(",")}`;
   if (isStatic) return `print the manifests again with --env ${variable}, and apply them`;
   return `kubectl set env deployment/faas-admit -n ${settings.namespace} ${variable}`;
 }
 
-function checkVitalKinds({ table, catalog }: Patient): Finding[] {
-  const vital = PHASES.flatMap((phase) => demandsOf(table, phase, catalog.resources))
+function checkVitalKinds({ table, catalog }: Installation): Finding[] {
+  const vital = PHASES.flatMap((phase) => webhookRulesOf(table, phase, catalog.resources))
     .filter(({ failurePolicy, operation }) => failurePolicy === "Fail" && ["CREATE", "UPDATE"].includes(operation))
     .map(({ group, resource }) => qualifiedName({ group, resource: resource.replace(/\/.*/, "") }))
     .filter((name) => VITAL.has(name));
@@ -93,7 +96,7 @@ function checkVitalKinds({ table, catalog }: Patient): Finding[] {
 }
 
 /** Two webhooks that guard each other's Pods cannot both come back, as after the loss of every node. */
-async function checkOtherWebhooks({ client, namespace: own, namespaces, table, ...patient }: Patient) {
+async function checkOtherWebhooks({ client, namespace: own, namespaces, table, ...installation }: Installation) {
   const routes = failClosed(PHASES.flatMap((phase) => table.routes[phase]));
   const needed = [own, ...routes.flatMap((route) => needsOf(route, own).map(({ namespace }) => namespace))];
   const findings: Finding[] = [];
@@ -102,11 +105,13 @@ async function checkOtherWebhooks({ client, namespace: own, namespaces, table, .
     const { items } = await client.get(path, z.object({ items: z.array(configurationSchema) }));
     for (const { metadata, webhooks } of items.filter((item) => item.metadata.name !== clusterWideName(own))) {
       const homes = webhooks.map(({ clientConfig }) => clientConfig.service?.namespace);
-      const home = namespaces.find((one) => homes.includes(one.name) && blockedBy(patient.webhooks, one).length > 0);
+      const home = namespaces.find(
+        (one) => homes.includes(one.name) && blockedBy(installation.webhooks, one).length > 0,
+      );
       const ours = namespaces.find((one) => needed.includes(one.name) && blockedBy(webhooks, one).length > 0);
       if (home === undefined || ours === undefined) continue;
       const message = `the ${kind} ${metadata.name} guards ${ours.name}, and we guard its namespace ${home.name}`;
-      findings.push(problem(`${message}, so if both are down neither can start`, exemptIt(home.name, patient)));
+      findings.push(problem(`${message}, so if both are down neither can start`, exemptIt(home.name, installation)));
     }
   }
   return findings;

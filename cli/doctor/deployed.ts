@@ -1,10 +1,9 @@
 // The proxy's Deployment, read as the kubelet would give it to a Pod: its variables and its mounted files.
 import * as z from "zod";
-import { type ClusterClient, hasStatus } from "../../proxy/cluster/client.ts";
-import { NAME } from "../../proxy/cluster/names.ts";
-import type { Environment } from "../../proxy/environment.ts";
-import type { RoutesFile } from "../../proxy/route/load.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { NAME } from "#controller";
+import type { Environment, RoutesFile } from "#engine";
+import { type ClusterClient, hasStatus } from "#kube";
+import { InputError } from "#protocol";
 
 const named = z.object({ name: z.string() });
 const keyReference = named.extend({ key: z.string() }).optional();

@@ -1,10 +1,9 @@
 // One dry-run create, along the whole way: API server, proxy, gateway, function.
-import { type Answer, statusIn } from "../../proxy/cluster/client.ts";
-import { PHASES } from "../../proxy/cluster/names.ts";
-import { pathOf } from "../cluster/pages.ts";
+import { type Answer, pathOf, statusIn } from "#kube";
+import { PHASES } from "#protocol";
 import { type Finding, ok, problem, readTheLog, warning } from "./finding.ts";
 import { withFix } from "./functions.ts";
-import type { Patient } from "./patient.ts";
+import type { Installation } from "./installation.ts";
 import { hasRuleFor, watches } from "./webhooks.ts";
 
 const labels = { "app.kubernetes.io/name": "faas-admit-doctor" };
@@ -33,8 +32,8 @@ const SAMPLES = [
   { group: "", kind: "Namespace", fields: {} },
 ];
 
-export async function checkDryRun(patient: Patient): Promise<Finding[]> {
-  const [trial] = trialsFor(patient);
+export async function checkDryRun(installation: Installation): Promise<Finding[]> {
+  const [trial] = trialsFor(installation);
   if (trial === undefined) {
     const kinds = SAMPLES.map(({ kind }) => kind).join(", ");
     return [
@@ -45,10 +44,10 @@ export async function checkDryRun(patient: Patient): Promise<Finding[]> {
     ];
   }
   const object = { metadata: { generateName: "faas-admit-doctor-", labels }, ...trial.fields };
-  return interpret(await patient.client.send("POST", `${trial.path}?dryRun=All`, {}, object), trial, patient);
+  return interpret(await installation.client.send("POST", `${trial.path}?dryRun=All`, {}, object), trial, installation);
 }
 
-function* trialsFor({ catalog, namespaces, webhooks, table }: Patient) {
+function* trialsFor({ catalog, namespaces, webhooks, table }: Installation) {
   for (const { group, kind, fields } of SAMPLES) {
     const resource = catalog.resources.find((one) => one.group === group && one.kind === kind && one.isListable);
     if (resource === undefined) continue;
@@ -67,12 +66,16 @@ function* trialsFor({ catalog, namespaces, webhooks, table }: Patient) {
   }
 }
 
-function interpret(answer: Answer, trial: { what: string; failsClosed: boolean }, patient: Patient): Finding[] {
+function interpret(
+  answer: Answer,
+  trial: { what: string; failsClosed: boolean },
+  installation: Installation,
+): Finding[] {
   const { what, failsClosed } = trial;
   const message = statusIn(answer)?.message ?? `HTTP ${answer.status}`;
-  const isOurs = patient.webhooks.some(({ name }) => message.includes(`webhook "${name}"`));
+  const isOurs = installation.webhooks.some(({ name }) => message.includes(`webhook "${name}"`));
   const isDenied = isOurs && message.includes('" denied the request');
-  if (isOurs && !isDenied) return failuresIn(message, what, patient);
+  if (isOurs && !isDenied) return failuresIn(message, what, installation);
   if (!isDenied && answer.status !== 201) {
     return [warning(`${what} was stopped before any verdict of ours: ${message}`, "clear that, and run doctor again")];
   }
@@ -82,7 +85,9 @@ function interpret(answer: Answer, trial: { what: string; failsClosed: boolean }
   );
   const failures = warnings.filter((text) => /^(skipped: )?function "/.test(text));
   if (failures.length > 0) return failures.map((text) => problem(...withFix(`${what}: ${text}`)));
-  const wasWarned = patient.table.all.some((route) => warnings.some((text) => text.startsWith(`${route.function}: `)));
+  const wasWarned = installation.table.all.some((route) =>
+    warnings.some((text) => text.startsWith(`${route.function}: `)),
+  );
   if (isDenied || failsClosed || wasWarned) return [ok(`${what} got its verdict: ${isDenied ? "denied" : "allowed"}`)];
   return [
     warning(
@@ -92,7 +97,7 @@ function interpret(answer: Answer, trial: { what: string; failsClosed: boolean }
   ];
 }
 
-function failuresIn(message: string, what: string, { namespace }: Patient): Finding[] {
+function failuresIn(message: string, what: string, { namespace }: Installation): Finding[] {
   const cause = message.replace(/^.*?failed to call webhook: /, "");
   if (cause.startsWith('function "')) return cause.split("\n").map((line) => problem(...withFix(`${what}: ${line}`)));
   return [problem(`${what} got no verdict: ${cause}`, fixFor(cause, namespace))];

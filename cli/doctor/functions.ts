@@ -1,20 +1,17 @@
 // Asks each routed function for its health. A Service is reached through the API server, so no port-forward is needed.
 import { request } from "undici";
-import { failureOfError, failureOfStatus } from "../../proxy/call/diagnose.ts";
-import { convertedDefinitions } from "../../proxy/cluster/bundles.ts";
-import { type Answer, NoAnswer, statusIn } from "../../proxy/cluster/client.ts";
-import { healthPath, urlOf } from "../../proxy/route/address.ts";
-import { readRouteDefaults } from "../../proxy/route/defaults.ts";
-import type { Callee } from "../../proxy/route/route.ts";
+import { convertedDefinitions } from "#controller";
+import { type Callee, failureOfError, failureOfStatus, healthPath, readRouteDefaults, urlOf } from "#engine";
+import { type Answer, NoAnswer, statusIn } from "#kube";
 import { type ServiceAddress, serviceAt } from "../cluster/service-address.ts";
 import { type Finding, ok, problem, warning } from "./finding.ts";
-import type { Patient } from "./patient.ts";
+import type { Installation } from "./installation.ts";
 
 const TIMEOUT_MS = 10_000;
 const USE_THE_FLAG = "port-forward the gateway, and give its URL as --gateway";
 
-export async function checkFunctions(patient: Patient, gateway: string | undefined): Promise<Finding[]> {
-  const { table, deployed } = patient;
+export async function checkFunctions(installation: Installation, gateway: string | undefined): Promise<Finding[]> {
+  const { table, deployed } = installation;
   const callees = new Map(table.all.map((route) => [route.url, route]));
   const { functionUrl, functionNamespace } = readRouteDefaults(deployed.environment);
   const findings = [...callees.values()].map((callee) => {
@@ -22,11 +19,11 @@ export async function checkFunctions(patient: Patient, gateway: string | undefin
       const template = readRouteDefaults({ GATEWAY_URL: gateway }).functionUrl;
       return askDirectly({ ...callee, url: urlOf(callee.function, template, functionNamespace) }, problem);
     }
-    const service = serviceAt(callee.url, patient.namespace);
+    const service = serviceAt(callee.url, installation.namespace);
     // What this machine cannot reach, the proxy still may.
-    return service ? askThroughApiServer(patient, callee, service) : askDirectly(callee, warning);
+    return service ? askThroughApiServer(installation, callee, service) : askDirectly(callee, warning);
   });
-  return [...(await Promise.all(findings)), ...(await checkConversions(patient))];
+  return [...(await Promise.all(findings)), ...(await checkConversions(installation))];
 }
 
 async function askDirectly(callee: Callee, ifUnreachable: typeof problem): Promise<Finding> {
@@ -35,14 +32,18 @@ async function askDirectly(callee: Callee, ifUnreachable: typeof problem): Promi
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const { statusCode, headers, body } = await request(origin + healthPath(callee.url), { signal, reset: true });
     const mark = String(headers["x-openfaas-internal"]);
-    return judge(callee, { status: statusCode, text: await body.text(), headers: { "x-openfaas-internal": mark } });
+    return evaluate(callee, { status: statusCode, text: await body.text(), headers: { "x-openfaas-internal": mark } });
   } catch (error) {
     if (!(error instanceof Error)) throw error;
     return ifUnreachable(...withFix(failureOfError(error, origin, false).describe(callee.function)));
   }
 }
 
-async function askThroughApiServer({ client }: Patient, callee: Callee, service: ServiceAddress): Promise<Finding> {
+async function askThroughApiServer(
+  { client }: Installation,
+  callee: Callee,
+  service: ServiceAddress,
+): Promise<Finding> {
   const { protocol, port } = new URL(callee.url);
   const target = `${protocol}${service.name}:${port || (protocol === "https:" ? 443 : 80)}`;
   const path = `/api/v1/namespaces/${service.namespace}/services/${target}/proxy${healthPath(callee.url)}`;
@@ -50,7 +51,7 @@ async function askThroughApiServer({ client }: Patient, callee: Callee, service:
   try {
     const answer = await client.send("GET", path);
     const refusal = statusIn(answer)?.message;
-    if (refusal === undefined) return judge(callee, answer);
+    if (refusal === undefined) return evaluate(callee, answer);
     if (answer.status !== 404 && !/^no (endpoints available|service port)/.test(refusal)) {
       return warning(`${subject} could not be asked: ${refusal}`, USE_THE_FLAG);
     }
@@ -65,7 +66,7 @@ async function askThroughApiServer({ client }: Patient, callee: Callee, service:
   }
 }
 
-function judge(callee: Callee, { status, text, headers }: Answer): Finding {
+function evaluate(callee: Callee, { status, text, headers }: Answer): Finding {
   const failure = failureOfStatus(status, text, headers["x-openfaas-internal"] ?? "");
   // A server that is no OpenFaaS function need not have a health path.
   const isPlainServer = failure.cause === "function-error" || !new URL(callee.url).pathname.includes("/function/");
@@ -79,7 +80,7 @@ export function withFix(text: string): [message: string, fix: string] {
   return at < 0 ? [text, "check the function's logs"] : [text.slice(0, at), text.slice(at + 2)];
 }
 
-async function checkConversions({ client, namespace, table, catalog }: Patient): Promise<Finding[]> {
+async function checkConversions({ client, namespace, table, catalog }: Installation): Promise<Finding[]> {
   const definitions = await convertedDefinitions(client, namespace, table.conversions, catalog.resources);
   return table.conversions
     .filter((route) => !definitions.some((definition) => definition.route === route))

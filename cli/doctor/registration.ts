@@ -1,48 +1,54 @@
 import { isDeepStrictEqual } from "node:util";
-import { apiServiceIsAvailable } from "../../proxy/cluster/bundles.ts";
-import { hasStatus } from "../../proxy/cluster/client.ts";
-import { type Demand, demandsOf, unregistrableKinds } from "../../proxy/cluster/demands.ts";
-import { API_SERVICE_NAME, clusterWideName, PHASES, WEBHOOK_CONFIGURATIONS } from "../../proxy/cluster/names.ts";
-import { demandsToKeep, webhooksFor } from "../../proxy/cluster/webhooks.ts";
-import type { AdmissionPhase } from "../../template/admission-ts/protocol/headers.ts";
-import { shorten } from "../../template/admission-ts/protocol/input-error.ts";
+import {
+  API_SERVICE_NAME,
+  apiServiceIsAvailable,
+  clusterWideName,
+  rulesToKeep,
+  unregistrableKinds,
+  WEBHOOK_CONFIGURATIONS,
+  type WebhookRule,
+  webhookRulesOf,
+  webhooksFor,
+} from "#controller";
+import { hasStatus } from "#kube";
+import { type AdmissionPhase, PHASES, shorten } from "#protocol";
 import { APPLY_AGAIN, type Finding, orElse, problem, readTheLog, warning } from "./finding.ts";
-import type { Patient } from "./patient.ts";
+import type { Installation } from "./installation.ts";
 import { hasRuleFor, watches } from "./webhooks.ts";
 
-export async function checkRegistration(patient: Patient): Promise<Finding[]> {
-  const { table, catalog, settings } = patient;
+export async function checkRegistration(installation: Installation): Promise<Finding[]> {
+  const { table, catalog, settings } = installation;
   const findings = [
-    ...PHASES.flatMap((phase) => checkPhase(patient, phase)),
+    ...PHASES.flatMap((phase) => checkPhase(installation, phase)),
     ...unregistrableKinds(table, catalog.resources).map(({ route, kind }) =>
       warning(
         `${route.source} names the kind ${kind.text}, which the cluster does not send to webhooks`,
         "check its spelling, or install its CRD",
       ),
     ),
-    ...checkReach(patient),
-    ...(settings.aggregated ? await checkApiService(patient) : []),
+    ...checkReach(installation),
+    ...(settings.aggregated ? await checkApiService(installation) : []),
   ];
   return orElse(findings, "the webhooks match the routes");
 }
 
-function checkPhase(patient: Patient, phase: AdmissionPhase): Finding[] {
-  const { table, catalog, settings, namespace, isStatic } = patient;
+function checkPhase(installation: Installation, phase: AdmissionPhase): Finding[] {
+  const { table, catalog, settings, namespace, isStatic } = installation;
   const what = `the ${WEBHOOK_CONFIGURATIONS[phase].kind} ${clusterWideName(namespace)}`;
-  const stored = patient.registration[phase];
+  const stored = installation.registration[phase];
   if (stored === undefined) return [problem(`${what} has been deleted`, APPLY_AGAIN)];
 
   const fix = isStatic
     ? 'print the manifests again with "faas-admit manifests --static" and the routes of today, and apply them'
     : `a ready proxy mends this within seconds; if it does not, ${readTheLog(namespace)}`;
-  const demands = [...demandsOf(table, phase, catalog.resources), ...demandsToKeep(stored, catalog)];
-  const missing = demands.filter((demand) => !stored.some((webhook) => hasRuleFor(webhook, demand)));
+  const rules = [...webhookRulesOf(table, phase, catalog.resources), ...rulesToKeep(stored, catalog)];
+  const missing = rules.filter((rule) => !stored.some((webhook) => hasRuleFor(webhook, rule)));
   if (missing.length > 0) return [problem(`${what} lacks what the routes need: ${listed(missing)}`, fix)];
 
   if (isStatic) {
     const failClosed = stored.filter(({ failurePolicy }) => failurePolicy === "Fail");
-    const open = demands.filter(
-      (demand) => demand.failurePolicy === "Fail" && !failClosed.some((webhook) => hasRuleFor(webhook, demand)),
+    const open = rules.filter(
+      (rule) => rule.failurePolicy === "Fail" && !failClosed.some((webhook) => hasRuleFor(webhook, rule)),
     );
     return open.length === 0 ? [] : [warning(`${what} fails open where the routes do not: ${listed(open)}`, fix)];
   }
@@ -51,22 +57,22 @@ function checkPhase(patient: Patient, phase: AdmissionPhase): Finding[] {
     ...rest,
     clientConfig,
   }));
-  const expected = webhooksFor({ phase, table, demands, settings, caBundle: undefined });
+  const expected = webhooksFor({ phase, table, rules, settings, caBundle: undefined });
   return isDeepStrictEqual(withoutCa, expected) ? [] : [problem(`${what} is not what the settings ask for`, fix)];
 }
 
-function listed(demands: Demand[]): string {
-  return shorten(demands.map(({ operation, resource }) => `${operation} ${resource}`).join(", "), 200);
+function listed(rules: WebhookRule[]): string {
+  return shorten(rules.map(({ operation, resource }) => `${operation} ${resource}`).join(", "), 200);
 }
 
-function checkReach({ webhooks, namespaces, deployed }: Patient): Finding[] {
+function checkReach({ webhooks, namespaces, deployed }: Installation): Finding[] {
   const isWatched = webhooks.some((webhook) => namespaces.some((namespace) => watches(webhook, namespace)));
   if (webhooks.length === 0 || isWatched) return [];
   const label = deployed.environment.NAMESPACE_SELECTOR || "faas-admit=enabled";
   return [warning("no namespace is guarded", `label one: kubectl label namespace NAME ${label}`)];
 }
 
-async function checkApiService({ client }: Patient): Promise<Finding[]> {
+async function checkApiService({ client }: Installation): Promise<Finding[]> {
   const what = `the APIService ${API_SERVICE_NAME}`;
   try {
     if (await apiServiceIsAvailable(client)) return [];

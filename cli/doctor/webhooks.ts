@@ -1,10 +1,8 @@
 // Webhooks as the API server holds them, and which requests it would send to one.
 import * as z from "zod";
-import { metadataSchema } from "../../proxy/cluster/client.ts";
-import type { Demand } from "../../proxy/cluster/demands.ts";
-import { storedWebhookSchema } from "../../proxy/cluster/webhooks.ts";
-import { labelSelectorSchema, selects } from "../../proxy/route/label-selector.ts";
-import type { Namespace } from "../cluster/pages.ts";
+import { storedWebhookSchema, type WebhookRule } from "#controller";
+import { labelSelectorSchema, selects } from "#engine";
+import { metadataSchema, type Namespace } from "#kube";
 
 const webhookSchema = storedWebhookSchema.extend({
   clientConfig: z.looseObject({
@@ -17,7 +15,7 @@ export type Webhook = z.output<typeof webhookSchema>;
 
 export const configurationSchema = z.object({ metadata: metadataSchema, webhooks: z.array(webhookSchema).default([]) });
 
-export type Request = Omit<Demand, "failurePolicy">;
+export type Request = Omit<WebhookRule, "failurePolicy">;
 
 export function hasRuleFor({ rules = [] }: Webhook, { group, resource, operation }: Request): boolean {
   const has = (words: string[], word: string) => words.includes(word) || words.includes("*");

@@ -1,6 +1,5 @@
 import type * as z from "zod";
-import { formatPath, InputError, problemsOf } from "../../template/admission-ts/protocol/input-error.ts";
-import type { Json } from "../../template/admission-ts/protocol/json.ts";
+import { formatPath, InputError, type Json, problemsOf } from "#protocol";
 
 export interface Place {
   file: string;
@@ -18,7 +17,7 @@ export function formatPlace({ file, line }: Place): string {
   return `${file}:${line}`;
 }
 
-export function faultAt(place: Place, cause: string): InputError {
+export function errorAt(place: Place, cause: string): InputError {
   return new InputError(`${formatPlace(place)}: ${cause}`);
 }
 
@@ -29,7 +28,7 @@ export function placeIn(text: string, offset: number, start: Place): Place {
   return { file: start.file, line };
 }
 
-const MAX_FAULTS_SHOWN = 10;
+const MAX_ERRORS_SHOWN = 10;
 
 /** Parses a document, or `value` at `path` within it. The InputError has a line for each fault, with its place. */
 export function parseDocument<Schema extends z.ZodType>(
@@ -40,10 +39,10 @@ export function parseDocument<Schema extends z.ZodType>(
 ): z.output<Schema> {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  const faults = problemsOf(result.error, value).map((problem) => {
+  const errors = problemsOf(result.error, value).map((problem) => {
     const fullPath = [...path, ...problem.path];
     const place = formatPlace({ file: document.file, line: document.lineOf(fullPath) });
     return [place, formatPath(fullPath), problem.text].filter(Boolean).join(": ");
   });
-  throw new InputError(faults.slice(0, MAX_FAULTS_SHOWN).join("\n"));
+  throw new InputError(errors.slice(0, MAX_ERRORS_SHOWN).join("\n"));
 }

@@ -1,8 +1,5 @@
-import type { InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { parseJson } from "../../template/admission-ts/protocol/json.ts";
-import { itemsOf, membersOf } from "../../template/admission-ts/protocol/json-parts.ts";
-import { JsonError, JsonScanner, NOT_JSON } from "../../template/admission-ts/protocol/json-scanner.ts";
-import { type Document, faultAt, type Place, placeIn } from "./document.ts";
+import { type InputError, itemsOf, JsonError, JsonScanner, membersOf, NOT_JSON, parseJson } from "#protocol";
+import { type Document, errorAt, type Place, placeIn } from "./document.ts";
 import { yamlDocuments } from "./yaml.ts";
 
 const NEWLINE = 0x0a;
@@ -22,10 +19,10 @@ export function* jsonDocuments(text: string, file: string): Generator<Document> 
     const first = scanner.blanks(start);
     const end = endOfValue(scanner, first);
     if (end instanceof JsonError) {
-      const fault = faultAt(placeAt(end.offset), end.fault);
-      if (index > 1 || end.fault !== NOT_JSON) throw fault;
+      const problem = errorAt(placeAt(end.offset), end.problem);
+      if (index > 1 || end.problem !== NOT_JSON) throw problem;
       const rest = bytes.toString("utf8", start);
-      yield* asYaml(rest, place, /^\s*\{\s*"/.test(rest) ? fault : undefined);
+      yield* asYaml(rest, place, /^\s*\{\s*"/.test(rest) ? problem : undefined);
       return;
     }
     const [piece, where] = [bytes.subarray(first, end), placeAt(first)];
@@ -35,14 +32,14 @@ export function* jsonDocuments(text: string, file: string): Generator<Document> 
   }
 }
 
-function* asYaml(text: string, start: Place, jsonFault: InputError | undefined): Generator<Document> {
+function* asYaml(text: string, start: Place, jsonError: InputError | undefined): Generator<Document> {
   try {
     for (const document of yamlDocuments(text, start)) {
-      jsonFault = undefined;
+      jsonError = undefined;
       yield document;
     }
-  } catch (yamlFault) {
-    throw jsonFault ?? yamlFault;
+  } catch (yamlError) {
+    throw jsonError ?? yamlError;
   }
 }
 

@@ -1,4 +1,4 @@
-import { MIB } from "../../template/admission-ts/protocol/limits.ts";
+import { MIB } from "#protocol";
 
 /** Room for a large cluster's objects in one file. */
 export const MAX_FILE_BYTES = 64 * MIB;
@@ -12,7 +12,3 @@ export const MAX_YAML_DEPTH = 250;
 
 /** What all the aliases of a file may stand for, together. A few lines of aliases can stand for terabytes. */
 export const MAX_ALIAS_BYTES = 16 * MIB;
-
-export function inMebibytes(bytes: number): string {
-  return `${bytes / MIB} MiB`;
-}

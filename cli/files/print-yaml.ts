@@ -1,5 +1,5 @@
 import { type ScalarTag, stringify } from "yaml";
-import { escapeCharacter } from "../../template/admission-ts/protocol/input-error.ts";
+import { escapeCharacter } from "#protocol";
 import { resolvePlain } from "./yaml-scalars.ts";
 
 /** What kubectl refuses or takes for a line break, and what a terminal would act on. */

@@ -1,7 +1,6 @@
 // Reads files as kubectl does.
 import * as z from "zod";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { isJsonObject, type Json, type JsonObject } from "../../template/admission-ts/protocol/json.ts";
+import { InputError, isJsonObject, type Json, type JsonObject } from "#protocol";
 import { note } from "../terminal/output.ts";
 import { startProgress } from "../terminal/progress.ts";
 import { type Document, type Place, parseDocument } from "./document.ts";
@@ -22,9 +21,9 @@ export function documentsOf(text: string, file: string): Iterable<Document> {
 export async function readFiles<Item>(
   paths: string[],
   itemsOf: (document: Document) => Item[],
-): Promise<{ items: Item[]; faults: string[] }> {
+): Promise<{ items: Item[]; errors: string[] }> {
   const itemsByFile: Item[][] = [];
-  const faults: string[] = [];
+  const errors: string[] = [];
   const progress = startProgress("Reading document");
 
   async function readFile(file: string): Promise<void> {
@@ -36,20 +35,20 @@ export async function readFiles<Item>(
     itemsByFile.push(itemsByDocument.flat());
   }
 
-  function noteFault(error: unknown): void {
+  function noteError(error: unknown): void {
     if (!(error instanceof InputError)) throw error;
-    faults.push(error.message);
+    errors.push(error.message);
   }
 
   for (const path of paths) {
     try {
-      for (const file of filesAt(path)) await readFile(file).catch(noteFault);
+      for (const file of filesAt(path)) await readFile(file).catch(noteError);
     } catch (error) {
-      noteFault(error);
+      noteError(error);
     }
   }
   progress.finish();
-  return { items: itemsByFile.flat(), faults };
+  return { items: itemsByFile.flat(), errors };
 }
 
 function warnOfBadBytes(place: string): void {

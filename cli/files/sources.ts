@@ -3,9 +3,9 @@ import { createReadStream, readdirSync, readFileSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import type { Readable } from "node:stream";
 import { getSystemErrorMap } from "node:util";
-import { decodeText } from "../../proxy/files.ts";
-import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
-import { inMebibytes, MAX_FILE_BYTES } from "./limits.ts";
+import { decodeText } from "#engine";
+import { InputError, inMebibytes, messageOf } from "#protocol";
+import { MAX_FILE_BYTES } from "./limits.ts";
 
 export const STANDARD_INPUT = "-";
 
@@ -24,7 +24,7 @@ export function filesAt(path: string): string[] {
       .filter((entry) => entry.isDirectory() || EXTENSIONS.has(extname(entry.name)))
       .flatMap((entry) => (entry.isDirectory() ? filesAt(join(path, entry.name)) : join(path, entry.name)));
   } catch (error) {
-    throw fileFault(path, error);
+    throw fileError(path, error);
   }
 }
 
@@ -33,12 +33,12 @@ export async function readText(path: string, onBadBytes?: (place: string) => voi
   try {
     return decodeText(await readBytes(path), nameOf(path), onBadBytes);
   } catch (error) {
-    throw fileFault(nameOf(path), error);
+    throw fileError(nameOf(path), error);
   }
 }
 
 /** The system's refusal as an InputError: "pod.yaml: no such file or directory". */
-export function fileFault(file: string, error: unknown): InputError {
+export function fileError(file: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   const errno = error instanceof Error && "errno" in error ? Number(error.errno) : 0;
   return new InputError(`${file}: ${getSystemErrorMap().get(errno)?.[1] ?? messageOf(error)}`);

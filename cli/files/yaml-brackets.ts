@@ -1,8 +1,8 @@
 // Between brackets, kubectl's parser and ours cut some unquoted text at different places: to kubectl, `{?a: 1}` has the
 // key `a` and `[a:, b]` has the text `a:`. Judging another object than kubectl sends would be worse than refusing.
 import { isPair, isScalar, type YAMLMap, type YAMLSeq } from "yaml";
-import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
-import { faultAt } from "./document.ts";
+import { describeValue } from "#protocol";
+import { errorAt } from "./document.ts";
 import type { Tree } from "./yaml-tree.ts";
 
 export function refuseAmbiguousItems({ items }: YAMLMap | YAMLSeq, { text, placeOf }: Tree): void {
@@ -11,7 +11,7 @@ export function refuseAmbiguousItems({ items }: YAMLMap | YAMLSeq, { text, place
     const [start, end] = node.range;
     const written = text.slice(start, end);
     const refuse = (found: string, expected: string) =>
-      faultAt(placeOf(start), `found ${found} between brackets, expected ${expected}`);
+      errorAt(placeOf(start), `found ${found} between brackets, expected ${expected}`);
     if (written.startsWith("?")) throw refuse(describeValue(written), "quotes around it");
     const colon = colonBeforeEnd(text, end);
     if (colon) throw refuse(describeValue(written + colon), "quotes around it, or a space after the colon");

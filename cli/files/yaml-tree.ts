@@ -1,8 +1,9 @@
 // Parses the text of one YAML document into a tree of unresolved nodes, accepting what kubectl's parser accepts.
 import { Composer, type CST, Lexer, LineCounter, type ParsedNode, Parser, visit, type YAMLError } from "yaml";
-import { describeYamlFault } from "../../proxy/yaml-faults.ts";
-import { faultAt, type Place, placeIn } from "./document.ts";
-import { inMebibytes, MAX_YAML_DEPTH, MAX_YAML_DOCUMENT_BYTES, MAX_YAML_TOKENS } from "./limits.ts";
+import { describeYamlError } from "#engine";
+import { inMebibytes } from "#protocol";
+import { errorAt, type Place, placeIn } from "./document.ts";
+import { MAX_YAML_DEPTH, MAX_YAML_DOCUMENT_BYTES, MAX_YAML_TOKENS } from "./limits.ts";
 import { indentContinuations } from "./yaml-indent.ts";
 
 export interface Tree {
@@ -19,26 +20,26 @@ const FORBIDDEN = /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/;
 
 export function parseTree(source: string, start: Place): Tree {
   if (Buffer.byteLength(source) > MAX_YAML_DOCUMENT_BYTES) {
-    throw faultAt(start, `this document is larger than the limit of ${inMebibytes(MAX_YAML_DOCUMENT_BYTES)}`);
+    throw errorAt(start, `this document is larger than the limit of ${inMebibytes(MAX_YAML_DOCUMENT_BYTES)}`);
   }
   const text = source.replace(/^\ufeff/, "").replace(/\r\n?|\x85/g, "\n");
   checkCharacters(text, start);
   const first = compose(text, start);
-  if (first.fault === undefined) return first;
+  if (first.problem === undefined) return first;
   const second = compose(indentContinuations(text), start);
-  if (second.fault === undefined) return second;
+  if (second.problem === undefined) return second;
   // After an unclosed quote or bracket, the second try swallows the rest of the text and the first does not.
-  const blamed = second.fault.pos[0] >= second.text.trimEnd().length ? first : second;
-  const fault = blamed.fault ?? second.fault;
-  throw faultAt(blamed.placeOf(offsetOfCause(blamed, fault)), describeYamlFault(fault));
+  const blamed = second.problem.pos[0] >= second.text.trimEnd().length ? first : second;
+  const problem = blamed.problem ?? second.problem;
+  throw errorAt(blamed.placeOf(offsetOfCause(blamed, problem)), describeYamlError(problem));
 }
 
 /** The parser misses a closing quote at the end of the text. The line to mend is where the quote opened. */
-function offsetOfCause({ root, text }: Tree, fault: YAMLError): number {
-  let offset = fault.pos[0];
+function offsetOfCause({ root, text }: Tree, problem: YAMLError): number {
+  let offset = problem.pos[0];
   visit(root, {
     Scalar(_key, { range }) {
-      if (fault.code === "MISSING_CHAR" && range?.[1] === fault.pos[0]) offset = range[0];
+      if (problem.code === "MISSING_CHAR" && range?.[1] === problem.pos[0]) offset = range[0];
     },
   });
   return Math.min(offset, text.trimEnd().length);
@@ -48,13 +49,13 @@ function checkCharacters(text: string, start: Place): void {
   const offset = text.search(FORBIDDEN);
   if (offset === -1) return;
   const code = text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, "0");
-  throw faultAt(
+  throw errorAt(
     placeIn(text, offset, start),
     `found the character U+${code}, expected \\u${code} between double quotes`,
   );
 }
 
-function compose(text: string, start: Place): Tree & { fault?: YAMLError } {
+function compose(text: string, start: Place): Tree & { problem?: YAMLError } {
   const lines = new LineCounter();
   lines.addNewLine(0);
   const placeOf = (offset: number) => ({ file: start.file, line: start.line + lines.linePos(offset).line - 1 });
@@ -62,11 +63,11 @@ function compose(text: string, start: Place): Tree & { fault?: YAMLError } {
   const [document, hidden] = composer.compose(tokensWithinLimits(text, lines, placeOf), true, text.length);
   if (hidden !== undefined && document?.errors.length === 0) {
     // kubectl would drop it without a word.
-    throw faultAt(placeOf(hidden.range[0]), "found --- after a line that ends in CR or NEL, expected LF or CRLF");
+    throw errorAt(placeOf(hidden.range[0]), "found --- after a line that ends in CR or NEL, expected LF or CRLF");
   }
   // kubectl knows one escape more than YAML does: \'
-  const fault = document?.errors.find(({ code, pos }) => code !== "BAD_DQ_ESCAPE" || !text.startsWith("\\'", pos[0]));
-  return { root: document?.contents ?? null, text, placeOf, fault };
+  const problem = document?.errors.find(({ code, pos }) => code !== "BAD_DQ_ESCAPE" || !text.startsWith("\\'", pos[0]));
+  return { root: document?.contents ?? null, text, placeOf, problem };
 }
 
 function* tokensWithinLimits(text: string, lines: LineCounter, placeOf: Tree["placeOf"]): Generator<CST.Token> {
@@ -79,9 +80,9 @@ function* tokensWithinLimits(text: string, lines: LineCounter, placeOf: Tree["pl
       if (parsed.type === "error") return;
     }
     // Beside the collections, the stack holds the document and a scalar.
-    if (parser.stack.length > MAX_YAML_DEPTH + 2) throw faultAt(placeOf(parser.offset - 1), TOO_DEEP);
+    if (parser.stack.length > MAX_YAML_DEPTH + 2) throw errorAt(placeOf(parser.offset - 1), TOO_DEEP);
     if (++count > MAX_YAML_TOKENS) {
-      throw faultAt(placeOf(0), `this document is longer than the limit of ${MAX_YAML_TOKENS} tokens`);
+      throw errorAt(placeOf(0), `this document is longer than the limit of ${MAX_YAML_TOKENS} tokens`);
     }
   }
   yield* parser.end();

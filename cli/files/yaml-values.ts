@@ -1,9 +1,8 @@
 // Turns a tree of YAML nodes into the JSON that kubectl would send.
 import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, parse, type Scalar, type YAMLMap } from "yaml";
-import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
-import { isJsonObject, type Json, type JsonObject, setKey } from "../../template/admission-ts/protocol/json.ts";
-import { faultAt } from "./document.ts";
-import { inMebibytes, MAX_ALIAS_BYTES, MAX_YAML_DEPTH } from "./limits.ts";
+import { describeValue, inMebibytes, isJsonObject, type Json, type JsonObject, setKey } from "#protocol";
+import { errorAt } from "./document.ts";
+import { MAX_ALIAS_BYTES, MAX_YAML_DEPTH } from "./limits.ts";
 import { refuseAmbiguousItems } from "./yaml-brackets.ts";
 import { resolvePlain, type ScalarValue, toJsonNumber, toKey } from "./yaml-scalars.ts";
 import { TOO_DEEP, type Tree } from "./yaml-tree.ts";
@@ -42,7 +41,7 @@ export class ValueBuilder {
     if (isAlias(node)) return this.#expand(node, (target) => this.build(target, depth));
     this.#enter(node);
     if (isScalar(node)) return this.#jsonScalar(node);
-    if (depth > MAX_YAML_DEPTH) throw this.#fault(this.#expanding ?? node, TOO_DEEP);
+    if (depth > MAX_YAML_DEPTH) throw this.#problem(this.#expanding ?? node, TOO_DEEP);
     if (node.flow) refuseAmbiguousItems(node, this.#tree);
     return isMap(node) ? this.#map(node, depth) : node.items.map((item) => this.build(item, depth + 1));
   }
@@ -54,15 +53,16 @@ export class ValueBuilder {
     }
     this.#budget.bytes -= BYTES_PER_VALUE + (isScalar(node) ? node.source.length : 0);
     if (this.#budget.bytes < 0) {
-      throw this.#fault(this.#expanding, `aliases expand past the limit of ${inMebibytes(MAX_ALIAS_BYTES)}`);
+      throw this.#problem(this.#expanding, `aliases expand past the limit of ${inMebibytes(MAX_ALIAS_BYTES)}`);
     }
   }
 
   #expand<Result>(alias: Alias.Parsed, use: (target: ParsedNode) => Result): Result {
     // An anchor's name can be used again, and an alias keeps the meaning that it had where it stands.
     const target = this.#targets.get(alias) ?? this.#anchors.get(alias.source);
-    if (target === undefined) throw this.#fault(alias, `found *${alias.source}, expected an earlier &${alias.source}`);
-    if (alias.range[0] < target.range[1]) throw this.#fault(alias, `the anchor &${alias.source} contains itself`);
+    if (target === undefined)
+      throw this.#problem(alias, `found *${alias.source}, expected an earlier &${alias.source}`);
+    if (alias.range[0] < target.range[1]) throw this.#problem(alias, `the anchor &${alias.source} contains itself`);
     this.#targets.set(alias, target);
     const outer = this.#expanding;
     this.#expanding ??= alias;
@@ -87,7 +87,7 @@ export class ValueBuilder {
   #merge(map: JsonObject, node: ParsedNode, depth: number): void {
     const built = this.build(node, depth + 1);
     for (const source of isSeq(node) && Array.isArray(built) ? built.reverse() : [built]) {
-      if (!isJsonObject(source)) throw this.#fault(node, `<<: found ${describeValue(source)}, expected a map`);
+      if (!isJsonObject(source)) throw this.#problem(node, `<<: found ${describeValue(source)}, expected a map`);
       for (const [key, value] of Object.entries(source)) setKey(map, key, value);
     }
   }
@@ -95,16 +95,16 @@ export class ValueBuilder {
   #key(node: ParsedNode): string {
     if (isAlias(node)) return this.#expand(node, (target) => this.#key(target));
     this.#enter(node);
-    if (!isScalar(node)) throw this.#fault(node, `found ${isMap(node) ? "a map" : "a list"} as a key, expected text`);
+    if (!isScalar(node)) throw this.#problem(node, `found ${isMap(node) ? "a map" : "a list"} as a key, expected text`);
     const key = this.#scalar(node);
-    if (key === null) throw this.#fault(node, "found null as a key, expected text");
+    if (key === null) throw this.#problem(node, "found null as a key, expected text");
     return toKey(key);
   }
 
   #jsonScalar(node: Scalar.Parsed): Json {
     const value = this.#scalar(node);
     if (typeof value !== "number" && typeof value !== "bigint") return value;
-    if (!Number.isFinite(Number(value))) throw this.#fault(node, `found ${node.source}, expected a finite number`);
+    if (!Number.isFinite(Number(value))) throw this.#problem(node, `found ${node.source}, expected a finite number`);
     return toJsonNumber(value);
   }
 
@@ -116,7 +116,7 @@ export class ValueBuilder {
     const types = TAG_TYPES.get(tag);
     if (types === undefined) return text;
     const value = resolvePlain(text);
-    if (!types.includes(typeof value)) throw this.#fault(node, `found ${describeValue(text)}, expected a !!${tag}`);
+    if (!types.includes(typeof value)) throw this.#problem(node, `found ${describeValue(text)}, expected a !!${tag}`);
     return value;
   }
 
@@ -124,13 +124,13 @@ export class ValueBuilder {
     const written = this.#tree.text.slice(node.range[0], node.range[1]);
     const standard = written.replace(/\\(u[dD][89a-fA-F]..|.)/g, (sequence, body: string) => {
       if (body === "/" || body.length > 1)
-        throw this.#fault(node, `kubectl does not take the escape ${sequence} in YAML`);
+        throw this.#problem(node, `kubectl does not take the escape ${sequence} in YAML`);
       return body === "'" ? body : sequence;
     });
     return standard === written ? node.source : String(parse(standard));
   }
 
-  #fault(node: ParsedNode, cause: string) {
-    return faultAt(this.#tree.placeOf(node.range[0]), cause);
+  #problem(node: ParsedNode, cause: string) {
+    return errorAt(this.#tree.placeOf(node.range[0]), cause);
   }
 }

@@ -1,6 +1,6 @@
 import { isMap, isScalar, isSeq, type Pair, type ParsedNode } from "yaml";
-import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
-import { type Document, faultAt, type Place, placeIn } from "./document.ts";
+import { describeValue } from "#protocol";
+import { type Document, errorAt, type Place, placeIn } from "./document.ts";
 import { MAX_ALIAS_BYTES } from "./limits.ts";
 import { parseTree } from "./yaml-tree.ts";
 import { ValueBuilder } from "./yaml-values.ts";
@@ -30,7 +30,7 @@ function* splitAtSeparators(source: string, start: Place): Generator<{ text: str
     yield { text: piece, start: place };
     const end = placeIn(piece, piece.length, place);
     if (!/^\s*(#|$)/.test(rest)) {
-      throw faultAt(end, `found ${describeValue(rest.trim())} after ---, expected a comment or nothing`);
+      throw errorAt(end, `found ${describeValue(rest.trim())} after ---, expected a comment or nothing`);
     }
     offset = index + separator.length;
     place = { file: start.file, line: end.line + 1 };

@@ -1,4 +1,4 @@
-import { NAME, serviceHost } from "../../proxy/cluster/names.ts";
+import { NAME, serviceHost } from "#controller";
 import type { Issuer } from "./certificate-source.ts";
 import { objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { certificatesIn } from "../../proxy/cluster/credentials.ts";
-import { InputError, parseInput } from "../../template/admission-ts/protocol/input-error.ts";
+import { certificatesIn } from "#controller";
+import { InputError, parseInput } from "#protocol";
 import { readText } from "../files/sources.ts";
 import type { InstallFlags } from "./flags.ts";
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
+import { NAME } from "#controller";
 import manifest from "../../package.json" with { type: "json" };
-import { NAME } from "../../proxy/cluster/names.ts";
 
 export interface InstallFlags {
   image: string;

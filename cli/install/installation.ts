@@ -1,5 +1,4 @@
 // Every object of an installation, in the order to apply them.
-import { demandsOf, unregistrableKinds } from "../../proxy/cluster/demands.ts";
 import {
   AGGREGATED_GROUP,
   AGGREGATED_VERSION,
@@ -7,20 +6,20 @@ import {
   clusterWideName,
   MANAGED_LABEL,
   NAME,
-  PHASES,
   SECRET_NAME,
   SERVICE_PORT,
+  unregistrableKinds,
   WEBHOOK_CONFIGURATIONS,
-} from "../../proxy/cluster/names.ts";
-import { webhooksFor } from "../../proxy/cluster/webhooks.ts";
-import type { AdmissionPhase } from "../../template/admission-ts/protocol/headers.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+  webhookRulesOf,
+  webhooksFor,
+} from "#controller";
+import { type AdmissionPhase, InputError, PHASES } from "#protocol";
 import { caInjection, certManagerObjects } from "./cert-manager.ts";
 import { knownResources } from "./known-resources.ts";
 import { LABELS, objectHead } from "./metadata.ts";
 import { networkPolicies } from "./network-policies.ts";
 import type { Plan } from "./plan.ts";
-import { rightsObjects } from "./rights.ts";
+import { rbacObjects } from "./rbac.ts";
 import { workloadObjects } from "./workload.ts";
 
 export function installationObjects(plan: Plan): object[] {
@@ -28,7 +27,7 @@ export function installationObjects(plan: Plan): object[] {
   const restricted = { labels: { ...LABELS, "pod-security.kubernetes.io/enforce": "restricted" } };
   return [
     ...(plan.createNamespace ? [objectHead("v1", "Namespace", namespace, undefined, restricted)] : []),
-    ...rightsObjects(plan),
+    ...rbacObjects(plan),
     ...objectsToFill(plan),
     ...(certificate.from === "cert-manager" ? certManagerObjects(namespace, certificate.issuer) : []),
     ...workloadObjects(plan),
@@ -83,5 +82,5 @@ function staticWebhooks(phase: AdmissionPhase, { table, settings, certificate, d
     throw new InputError(`${route.source}: found the kind ${kind.text}, expected a built-in one, or its CRD in --crd`);
   }
   const caBundle = certificate.from === "user" ? certificate.caBundle : undefined;
-  return webhooksFor({ phase, table, demands: demandsOf(table, phase, resources), settings, caBundle });
+  return webhooksFor({ phase, table, rules: webhookRulesOf(table, phase, resources), settings, caBundle });
 }

@@ -1,7 +1,5 @@
 // Stands in for discovery when the webhooks are printed with no cluster.
-import type { Resource } from "../../proxy/cluster/resources.ts";
-import type { Operation } from "../../template/admission-ts/protocol/admission.ts";
-import { BUILT_IN_KINDS, type BuiltInKind } from "../../template/admission-ts/protocol/kinds.ts";
+import { type ApiResource, BUILT_IN_KINDS, type KindInfo, type Operation } from "#protocol";
 import { usualOperation } from "../reviews/subresources.ts";
 
 /** Besides `status`. A rule for a subresource that does not exist matches nothing, and does no harm. */
@@ -20,14 +18,14 @@ const SUBRESOURCES = new Map([
 
 const WRITES: Operation[] = ["CREATE", "UPDATE", "DELETE"];
 
-export function knownResources(customKinds: BuiltInKind[]): Resource[] {
+export function knownResources(customKinds: KindInfo[]): ApiResource[] {
   return [
     ...BUILT_IN_KINDS.flatMap((kind) => withSubresources(kind, SUBRESOURCES.get(kind.kind) ?? [])),
     ...customKinds.flatMap((kind) => withSubresources(kind, ["scale"])),
   ];
 }
 
-function withSubresources({ group, kind, resource }: BuiltInKind, subresources: string[]): Resource[] {
+function withSubresources({ group, kind, resource }: KindInfo, subresources: string[]): ApiResource[] {
   return ["", "status", ...subresources].map((subresource) => ({
     group,
     kind,

@@ -1,4 +1,4 @@
-import { NAME } from "../../proxy/cluster/names.ts";
+import { NAME } from "#controller";
 
 export const LABELS = { "app.kubernetes.io/name": NAME };
 

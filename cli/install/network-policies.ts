@@ -1,8 +1,7 @@
 // Who may connect to the proxy and to its functions. Where they may connect to is left alone: DNS and the API
 // server's port differ too much between clusters, and a wrong guess would be an outage.
-import { clusterWideName, NAME } from "../../proxy/cluster/names.ts";
-import { splitFunctionName } from "../../proxy/route/address.ts";
-import { readRouteDefaults } from "../../proxy/route/defaults.ts";
+import { clusterWideName, NAME } from "#controller";
+import { readRouteDefaults, splitFunctionName } from "#engine";
 import { serviceAt } from "../cluster/service-address.ts";
 import { LABELS, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";

@@ -1,13 +1,9 @@
 // Everything that the manifests depend on, checked. What the proxy would refuse at its start is refused here.
 import * as z from "zod";
-import type { ClusterSettings } from "../../proxy/cluster/settings.ts";
-import { commaSeparated } from "../../proxy/environment.ts";
-import { namespaceSchema } from "../../proxy/route/address.ts";
-import { loadRoutes } from "../../proxy/route/load.ts";
-import type { RouteTable } from "../../proxy/route/table.ts";
-import { VARIABLE_OF_PHASE } from "../../proxy/route/variables.ts";
-import { readSettings } from "../../proxy/settings.ts";
-import { describeValue, InputError, parseInput } from "../../template/admission-ts/protocol/input-error.ts";
+import type { ClusterSettings } from "#controller";
+import { commaSeparated, loadRoutes, namespaceSchema, type RouteTable, VARIABLE_OF_PHASE } from "#engine";
+import { describeValue, InputError, parseInput } from "#protocol";
+import { readSettings } from "#proxy";
 import { readText } from "../files/sources.ts";
 import { type CertificateSource, certificateSourceOf, readAuthorities } from "./certificate-source.ts";
 import { type Definition, readDefinitions } from "./definitions.ts";

@@ -1,5 +1,5 @@
 // The proxy's Pods, and the files that they mount.
-import { NAME, SERVICE_PORT } from "../../proxy/cluster/names.ts";
+import { NAME, SERVICE_PORT } from "#controller";
 import { ISSUED_SECRET } from "./cert-manager.ts";
 import { LABELS, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";

@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { closest, distance } from "fastest-levenshtein";
-import { describeValue, InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { describeValue, InputError } from "#protocol";
 import { readStack, type StackFunction, stackFileIn } from "./stack.ts";
 
 /** Where faas-admit itself is installed, whether this code runs from dist/ or from its source. */

@@ -1,7 +1,6 @@
 // What `dev` routes when no variable says.
-import type { Environment } from "../../proxy/environment.ts";
-import { VARIABLE_OF_PHASE } from "../../proxy/route/variables.ts";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
+import { type Environment, VARIABLE_OF_PHASE } from "#engine";
+import type { Phase } from "#protocol";
 import { isPackageFolder, templateOf } from "./catalogue.ts";
 import type { Platform } from "./platform.ts";
 

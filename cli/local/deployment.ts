@@ -1,5 +1,5 @@
 // Keeps one function callable: it is built and started when first needed, and again after a death or an edit.
-import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { InputError, messageOf } from "#protocol";
 import { type Bundle, bundle } from "./bundler.ts";
 import { launch } from "./launch.ts";
 import { Replica } from "./replica.ts";

@@ -1,6 +1,6 @@
 // faas-cli expands variables in a stack file's text before it parses the YAML.
-import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
-import { faultAt, placeIn } from "../files/document.ts";
+import { describeValue } from "#protocol";
+import { errorAt, placeIn } from "../files/document.ts";
 
 /** An escape, or `${…}` with at most one more level of braces inside, or a `${` that is never closed. */
 const EXPANSION = /\$\$|\\[\\/]|\$\{((?:[^{}\n]|\{[^{}\n]*\})*)\}|\$\{/g;
@@ -15,7 +15,7 @@ export function expandVariables(text: string, file: string, environment: NodeJS.
       const expanded = name === "" ? undefined : applyForm(value, expand(form, outerOffset ?? offset));
       if (expanded !== undefined) return expanded;
       const place = placeIn(text, outerOffset ?? offset, { file, line: 1 });
-      throw faultAt(place, `found ${describeValue(written)}, expected \${NAME} or \${NAME:-default}`);
+      throw errorAt(place, `found ${describeValue(written)}, expected \${NAME} or \${NAME:-default}`);
     });
   return expand(text);
 }

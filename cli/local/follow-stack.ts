@@ -1,7 +1,7 @@
 // Notices edits to the stack file and to the environment files that it names.
 import { join } from "node:path";
-import { pollFiles } from "../../proxy/files.ts";
-import { messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { pollFiles } from "#engine";
+import { messageOf } from "#protocol";
 import { type Catalogue, readCatalogue } from "./catalogue.ts";
 import { environmentOf, STACK_FILE_NAMES } from "./stack.ts";
 
@@ -11,10 +11,10 @@ interface Following {
   signal: AbortSignal;
   /** `changed` names the functions that are new, gone or different. */
   adopt(catalogue: Catalogue, changed: string[]): void;
-  onFault: ((text: string) => void) | undefined;
+  onError: ((text: string) => void) | undefined;
 }
 
-export async function followStack({ folder, first, signal, adopt, onFault }: Following): Promise<void> {
+export async function followStack({ folder, first, signal, adopt, onError }: Following): Promise<void> {
   let catalogue = first;
   let inForce = await summariesOf(first);
 
@@ -35,7 +35,7 @@ export async function followStack({ folder, first, signal, adopt, onFault }: Fol
     const polled = paths();
     const outdated = new AbortController();
     await pollFiles(polled, AbortSignal.any([signal, outdated.signal]), async () => {
-      await reload().catch((error) => onFault?.(`${messageOf(error)}\nThe last good stack stays in force.`));
+      await reload().catch((error) => onError?.(`${messageOf(error)}\nThe last good stack stays in force.`));
       if (paths().join() !== polled.join()) outdated.abort();
     });
   }

@@ -1,9 +1,9 @@
 // Passes one call on to a function, with the headers and the failures of the OpenFaaS gateway and its provider.
 import { randomUUID } from "node:crypto";
 import { Agent, type IncomingMessage, type ServerResponse, request as send } from "node:http";
-import { CALL_ID_HEADER } from "../../template/admission-ts/protocol/headers.ts";
+import { CALL_ID_HEADER } from "#protocol";
 
-export interface Target {
+export interface Upstream {
   /** As the caller wrote it. */
   name: string;
   port: number;
@@ -31,7 +31,7 @@ const HOP_BY_HOP = [
 const agent = new Agent({ keepAlive: true, timeout: 5000 });
 
 /** Resolves when the call is over, however it ended. */
-export function forward(request: IncomingMessage, response: ServerResponse, target: Target): Promise<void> {
+export function forward(request: IncomingMessage, response: ServerResponse, target: Upstream): Promise<void> {
   const stamps = {
     "x-start-time": `${Date.now()}000000`,
     ...(!request.headers[CALL_ID_HEADER] && { [CALL_ID_HEADER]: randomUUID() }),

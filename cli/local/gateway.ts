@@ -1,7 +1,7 @@
 // The routes of the OpenFaaS gateway, on loopback, as the Helm chart sets it up.
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { InputError, messageOf } from "#protocol";
 import { forward, MAX_HEADER_BYTES, replyText } from "./forward.ts";
 import type { Replica } from "./replica.ts";
 

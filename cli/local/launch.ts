@@ -5,8 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import * as z from "zod";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
-import { InputError, shorten } from "../../template/admission-ts/protocol/input-error.ts";
+import { InputError, type Phase, shorten } from "#protocol";
 
 const START_TIMEOUT_SECONDS = 30;
 

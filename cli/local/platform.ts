@@ -1,8 +1,7 @@
 // OpenFaaS on this machine: a gateway in front of the functions of the catalogue, each started when first needed.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
+import { InputError, type Phase } from "#protocol";
 import { type Catalogue, findFunction, readCatalogue } from "./catalogue.ts";
 import { Deployment, type DeploymentOptions } from "./deployment.ts";
 import { followStack } from "./follow-stack.ts";
@@ -67,7 +66,7 @@ export async function startPlatform(options: PlatformOptions = {}): Promise<Plat
 
   const gateway = await startGateway({ port, find });
   if (options.watch)
-    followStack({ folder, first: catalogue, signal: stopping.signal, adopt, onFault: options.onEvent });
+    followStack({ folder, first: catalogue, signal: stopping.signal, adopt, onError: options.onEvent });
 
   return {
     url: gateway.url,

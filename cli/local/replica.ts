@@ -2,7 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import { get } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
+import type { Phase } from "#protocol";
 import { endOf, type Launched } from "./launch.ts";
 
 const PROBE = { periodMs: 2000, timeoutMs: 1000, failures: 3 };

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { isCollection, isNode, visit } from "yaml";
 import * as z from "zod";
+import { DNS_LABEL } from "#protocol";
 import { type Document, parseDocument } from "../files/document.ts";
 import { MAX_ALIAS_BYTES } from "../files/limits.ts";
 import { readText } from "../files/sources.ts";
@@ -42,9 +43,7 @@ const functionSchema = environmentSchema.extend({
   environment_file: z.array(z.string()).nullish(),
 });
 
-const functionName = z
-  .string()
-  .regex(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/, "expected a name of lower-case letters, digits and hyphens");
+const functionName = z.string().regex(DNS_LABEL, "expected a name of lower-case letters, digits and hyphens");
 
 const stackSchema = z.object({
   provider: z.object({ name: z.literal("openfaas") }, "expected a map with name: openfaas"),

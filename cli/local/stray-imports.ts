@@ -2,13 +2,12 @@
 import { readFileSync } from "node:fs";
 import { isAbsolute, join, relative, sep } from "node:path";
 import type { Metafile } from "esbuild";
-import template from "../../template/admission-ts/package.json" with { type: "json" };
-import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
-import { isJsonObject, parseJson, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { TEMPLATE_PACKAGES } from "#bundle";
+import { describeValue, isJsonObject, parseJson, valueAt } from "#protocol";
 
 /** A warning for each import of the function's own code that the image build would not find. */
 export function strayImports({ inputs }: Metafile, handlerFolder: string): string[] {
-  const packages = ["faas-admit", ...Object.keys(template.dependencies), ...dependenciesOf(handlerFolder)];
+  const packages = ["faas-admit", ...TEMPLATE_PACKAGES, ...dependenciesOf(handlerFolder)];
   const isProvided = (written: string) => packages.some((name) => `${written}/`.startsWith(`${name}/`));
   const ownCode = Object.entries(inputs).filter(
     ([file]) => isInside(handlerFolder, file) && !relative(handlerFolder, file).includes("node_modules"),

@@ -1,6 +1,6 @@
 // The flags that say who does what to an object. The first three have kube-review's names.
 import { type Command, InvalidArgumentError } from "commander";
-import { OPERATIONS, type Operation } from "../../template/admission-ts/protocol/admission.ts";
+import { DNS_LABEL, OPERATIONS, type Operation } from "#protocol";
 import { DEFAULT_USER } from "./request.ts";
 
 export interface RequestFlags {
@@ -35,6 +35,6 @@ function parseAction(text: string): Operation {
 }
 
 function parseName(text: string): string {
-  if (/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(text)) return text;
+  if (DNS_LABEL.test(text)) return text;
   throw new InvalidArgumentError("Expected up to 63 lower-case letters, digits and hyphens.");
 }

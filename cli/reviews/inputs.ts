@@ -1,15 +1,20 @@
 // From the files and flags of `check` or `review` to one AdmissionRequest for each thing in them.
 import * as z from "zod";
-import { type AdmissionRequest, admissionRequestSchema } from "../../template/admission-ts/protocol/admission.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { isJsonObject, type JsonObject, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import {
+  type AdmissionRequest,
+  admissionRequestSchema,
+  InputError,
+  isJsonObject,
+  type JsonObject,
+  valueAt,
+} from "#protocol";
 import { type Document, formatPlace, type Place, parseDocument } from "../files/document.ts";
 import { type Manifest, manifestsOf, readFiles } from "../files/read.ts";
 import { nameOf, STANDARD_INPUT } from "../files/sources.ts";
 import { note } from "../terminal/output.ts";
 import type { RequestFlags } from "./flags.ts";
 import { type RequestOptions, requestFor } from "./request.ts";
-import { doubtAbout, kindOf, resourcesDefinedBy } from "./resources.ts";
+import { kindOf, resourcesDefinedBy, warningAboutKind } from "./resources.ts";
 import { usualOperation } from "./subresources.ts";
 
 export interface Input extends Place {
@@ -17,14 +22,14 @@ export interface Input extends Place {
 }
 
 /** Each fault is a file or an object that gave no request. With neither requests nor faults, this throws. */
-export async function readInputs(named: string[], flags: RequestFlags): Promise<{ inputs: Input[]; faults: string[] }> {
+export async function readInputs(named: string[], flags: RequestFlags): Promise<{ inputs: Input[]; errors: string[] }> {
   if (named.length === 0 && process.stdin.isTTY) {
     throw new InputError("found no input, expected files, folders, or manifests on standard input");
   }
   const paths = named.length === 0 ? [STANDARD_INPUT] : named;
   const oldObjects = await readOldObjects(flags);
-  const { items, faults } = await readFiles(paths, contentsOf);
-  if (items.length === 0 && faults.length === 0) {
+  const { items, errors } = await readFiles(paths, contentsOf);
+  if (items.length === 0 && errors.length === 0) {
     throw new InputError(`found no objects in ${paths.map(nameOf).join(", ")}`);
   }
 
@@ -40,18 +45,18 @@ export async function readInputs(named: string[], flags: RequestFlags): Promise<
     if ("request" in item) return [item];
     const { object, ...place } = item;
     // A subresource carries kinds of its own, such as Scale.
-    const doubt = flags.subresource ? undefined : doubtAbout(kindOf(object));
-    if (doubt) note(`${formatPlace(place)}: warning: ${doubt}`);
+    const warning = flags.subresource ? undefined : warningAboutKind(kindOf(object));
+    if (warning) note(`${formatPlace(place)}: warning: ${warning}`);
     if (oldObjects === undefined) return [{ ...place, request: requestFor(object, options) }];
     const oldObject = oldByIdentity.get(identityOf(object, options));
     if (oldObject) return [{ ...place, request: requestFor(object, { ...options, operation: "UPDATE", oldObject }) }];
     // As with `kubectl apply`, an object that was not there before is created. One object alone must have its match.
     const mayBeNew = objects.length > 1 && flags.action === undefined && flags.subresource === undefined;
     if (mayBeNew) return [{ ...place, request: requestFor(object, options) }];
-    faults.push(`${formatPlace(place)}: found no old object of this kind, namespace and name in ${flags.oldObject}`);
+    errors.push(`${formatPlace(place)}: found no old object of this kind, namespace and name in ${flags.oldObject}`);
     return [];
   });
-  return { inputs, faults };
+  return { inputs, errors };
 }
 
 function optionsOf(flags: RequestFlags, objects: JsonObject[]): RequestOptions {
@@ -75,8 +80,8 @@ async function readOldObjects({ oldObject, action, subresource }: RequestFlags):
   if (operation !== "UPDATE") {
     throw new InputError(`--old-object: found the action ${operation.toLowerCase()}, expected update`);
   }
-  const { items, faults } = await readFiles([oldObject], manifestsOf);
-  if (faults.length > 0) throw new InputError(faults.join("\n"));
+  const { items, errors } = await readFiles([oldObject], manifestsOf);
+  if (errors.length > 0) throw new InputError(errors.join("\n"));
   if (items.length === 0) throw new InputError(`--old-object: found no objects in ${nameOf(oldObject)}`);
   return items.map(({ object }) => object);
 }

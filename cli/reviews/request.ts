@@ -1,8 +1,7 @@
 // Wraps an object as the API server would for a webhook. The object itself gets none of the server's defaults.
 import { randomUUID } from "node:crypto";
-import type { AdmissionRequest, Operation } from "../../template/admission-ts/protocol/admission.ts";
-import { type JsonObject, valueAt } from "../../template/admission-ts/protocol/json.ts";
-import { kindOf, type Resource, resourceOf } from "./resources.ts";
+import { type AdmissionRequest, type JsonObject, type KindInfo, type Operation, valueAt } from "#protocol";
+import { kindOf, resourceOf } from "./resources.ts";
 import { throughSubresource, usualOperation } from "./subresources.ts";
 
 export const DEFAULT_USER = "faas-admit";
@@ -18,7 +17,7 @@ export interface RequestOptions {
   /** For an UPDATE: the object itself unless given. */
   oldObject?: JsonObject;
   /** Plurals and scopes of custom kinds. */
-  resources?: readonly Resource[];
+  resources?: readonly KindInfo[];
 }
 
 const OPTIONS_KINDS = { CREATE: "CreateOptions", UPDATE: "UpdateOptions", DELETE: "DeleteOptions" };

@@ -1,10 +1,6 @@
 // What a cluster's discovery would say about a kind, worked out with no cluster.
 import * as z from "zod";
-import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
-import type { JsonObject } from "../../template/admission-ts/protocol/json.ts";
-import { BUILT_IN_KINDS, type BuiltInKind, pluralOf } from "../../template/admission-ts/protocol/kinds.ts";
-
-export type Resource = BuiltInKind;
+import { BUILT_IN_KINDS, describeValue, type JsonObject, type KindInfo, pluralOf } from "#protocol";
 
 export interface GroupVersionKind {
   group: string;
@@ -22,14 +18,14 @@ export function apiVersionOf({ group, version }: GroupVersionKind): string {
 }
 
 /** A kind that is neither built in nor among `known` is taken to be namespaced, with the usual plural. */
-export function resourceOf({ group, kind }: GroupVersionKind, known: readonly Resource[] = []): Resource {
-  const matches = (resource: Resource) => resource.kind === kind && resource.group === group;
+export function resourceOf({ group, kind }: GroupVersionKind, known: readonly KindInfo[] = []): KindInfo {
+  const matches = (resource: KindInfo) => resource.kind === kind && resource.group === group;
   const guess = { group, kind, resource: pluralOf(kind), namespaced: true };
   return known.find(matches) ?? BUILT_IN_KINDS.find(matches) ?? guess;
 }
 
 /** What is wrong with a kind that can be neither built in nor custom: a policy about the kind meant would miss it. */
-export function doubtAbout(named: GroupVersionKind): string | undefined {
+export function warningAboutKind(named: GroupVersionKind): string | undefined {
   const { group, kind } = named;
   const inGroup = BUILT_IN_KINDS.filter((known) => known.group === group);
   // The group of a custom kind has a dot in it.
@@ -46,7 +42,7 @@ const definitionSchema = z.object({
 });
 
 /** The custom kinds that the CustomResourceDefinitions among `objects` define. */
-export function resourcesDefinedBy(objects: JsonObject[]): Resource[] {
+export function resourcesDefinedBy(objects: JsonObject[]): KindInfo[] {
   return objects.flatMap((object) => {
     const spec = object.kind === "CustomResourceDefinition" ? definitionSchema.safeParse(object.spec).data : undefined;
     if (spec === undefined) return [];

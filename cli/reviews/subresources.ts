@@ -1,6 +1,5 @@
 // A write to a subresource has an operation of its own, and often carries another kind than its parent.
-import type { Operation } from "../../template/admission-ts/protocol/admission.ts";
-import { type JsonObject, valueAt } from "../../template/admission-ts/protocol/json.ts";
+import { type JsonObject, type Operation, valueAt } from "#protocol";
 import { type GroupVersionKind, kindOf } from "./resources.ts";
 
 interface Subresource {

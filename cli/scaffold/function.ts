@@ -2,8 +2,8 @@
 import { isUtf8 } from "node:buffer";
 import { cpSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { describeValue, InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { fileFault } from "../files/sources.ts";
+import { DNS_LABEL, describeValue, InputError } from "#protocol";
+import { fileError } from "../files/sources.ts";
 import { PACKAGE_FOLDER } from "../local/catalogue.ts";
 import { stackFileIn } from "../local/stack.ts";
 import { editorFiles } from "./editor-files.ts";
@@ -11,9 +11,6 @@ import { EMPTY_STACK, withFunction } from "./stack-entry.ts";
 
 const LANGUAGE = "admission-ts";
 const TEMPLATE = `template/${LANGUAGE}`;
-
-/** A function's name is that of a Service too, so it starts with a letter. */
-const NAME = /^[a-z]([-a-z0-9]{0,61}[a-z0-9])?$/;
 
 export type Starter = "validating" | "mutating";
 
@@ -26,7 +23,8 @@ export interface Scaffolded {
 
 /** Overwrites nothing, and after a fault leaves nothing behind. */
 export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
-  if (!NAME.test(name)) {
+  // A function's name is also the name of a Service, which must start with a letter.
+  if (!DNS_LABEL.test(name) || /^\d/.test(name)) {
     const expected = "up to 63 lower-case letters, digits and hyphens, with a letter first and no hyphen last";
     throw new InputError(`found the name ${describeValue(name)}, expected ${expected}`);
   }
@@ -49,7 +47,7 @@ export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
     writeFileSync(stackFile ?? "stack.yaml", stack);
   } catch (error) {
     for (const path of created) rmSync(path, { recursive: true, force: true });
-    throw fileFault(error instanceof Error && "path" in error ? String(error.path) : folder, error);
+    throw fileError(error instanceof Error && "path" in error ? String(error.path) : folder, error);
   }
   return stackFile
     ? { folder, created, changed: [stackFile] }

@@ -2,9 +2,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { isMap, isNode, isScalar, type Pair, parseDocument } from "yaml";
 import * as z from "zod";
-import { describeYamlFault } from "../../proxy/yaml-faults.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { faultAt, placeIn } from "../files/document.ts";
+import { describeYamlError } from "#engine";
+import { InputError } from "#protocol";
+import { errorAt, placeIn } from "../files/document.ts";
 import { printYaml } from "../files/print-yaml.ts";
 
 export const EMPTY_STACK = `version: 1.0
@@ -20,8 +20,8 @@ const stackSchema = z.looseObject({ functions: z.record(z.string(), z.unknown())
 
 export function withFunction(text: string, file: string, name: string, entry: object): string {
   const document = parseDocument(text, { prettyErrors: false });
-  const [fault] = document.errors;
-  if (fault) throw faultAt(placeIn(text, fault.pos[0], { file, line: 1 }), describeYamlFault(fault));
+  const [problem] = document.errors;
+  if (problem) throw errorAt(placeIn(text, problem.pos[0], { file, line: 1 }), describeYamlError(problem));
   const before = contentOf(text);
   if (before?.functions && Object.hasOwn(before.functions, name)) {
     throw new InputError(`${file} already has a function ${name}`);

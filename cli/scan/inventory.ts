@@ -1,17 +1,26 @@
 // What a scan reads: the kinds that some route would judge on CREATE, in the namespaces that were asked for.
-import { ApiError, type ClusterClient } from "../../proxy/cluster/client.ts";
-import { qualifiedName, unregistrableKinds } from "../../proxy/cluster/demands.ts";
-import { Discovery } from "../../proxy/cluster/discovery.ts";
-import { NAME, PHASES } from "../../proxy/cluster/names.ts";
-import type { ServedResource } from "../../proxy/cluster/resources.ts";
-import { exemptNamespacesSchema } from "../../proxy/cluster/settings.ts";
-import { readVariables } from "../../proxy/environment.ts";
-import { readRouteDefaults } from "../../proxy/route/defaults.ts";
-import type { RouteTable } from "../../proxy/route/table.ts";
-import type { AdmissionRequest } from "../../template/admission-ts/protocol/admission.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { isJsonObject, type JsonObject } from "../../template/admission-ts/protocol/json.ts";
-import { type Collection, itemsOf, listNamespaces, pathOf, sizeOf } from "../cluster/pages.ts";
+
+import { exemptNamespacesSchema, NAME, unregistrableKinds } from "#controller";
+import { type RouteTable, readRouteDefaults, readVariables } from "#engine";
+import {
+  ApiError,
+  type ClusterClient,
+  type Collection,
+  Discovery,
+  listItems,
+  listNamespaces,
+  pathOf,
+  sizeOf,
+} from "#kube";
+import {
+  type AdmissionRequest,
+  InputError,
+  isJsonObject,
+  type JsonObject,
+  PHASES,
+  qualifiedName,
+  type ServedResource,
+} from "#protocol";
 import { requestFor } from "../reviews/request.ts";
 import { apiVersionOf } from "../reviews/resources.ts";
 import { note } from "../terminal/output.ts";
@@ -26,7 +35,7 @@ export interface Inventory {
   /** How many objects there are to read, if the API server says. */
   size: number | undefined;
   /** What could not be listed. It grows as `requests` is read. */
-  faults: string[];
+  errors: string[];
   /** Each object as a CREATE. `onRead` is called for those that are left out too. */
   requests(onRead: () => void): AsyncGenerator<{ request: AdmissionRequest }>;
 }
@@ -42,11 +51,11 @@ export async function takeInventory(client: ClusterClient, table: RouteTable, fl
   });
   if (collections.length === 0) throw new InputError("found no route for the CREATE of a kind that can be listed here");
 
-  const faults: string[] = [];
+  const errors: string[] = [];
   async function* requests(onRead: () => void) {
     for (const { resource, ...collection } of collections) {
       try {
-        for await (const item of itemsOf(client, collection)) {
+        for await (const item of listItems(client, collection)) {
           onRead();
           const request = requestFor(asSent(item, resource), { resources: [resource] });
           if (isWanted(request)) yield { request };
@@ -54,11 +63,11 @@ export async function takeInventory(client: ClusterClient, table: RouteTable, fl
       } catch (error) {
         // A bad selector is as bad for every other kind.
         if (!(error instanceof ApiError) || error.status === 400) throw error;
-        faults.push(error.message);
+        errors.push(error.message);
       }
     }
   }
-  return { size: await totalSize(client, collections), faults, requests };
+  return { size: await totalSize(client, collections), errors, requests };
 }
 
 async function routedResources(client: ClusterClient, table: RouteTable): Promise<ServedResource[]> {

@@ -1,12 +1,12 @@
 // The Kubernetes Policy Working Group's report format, which Policy Reporter and other dashboards read.
-import { NAME } from "../../proxy/cluster/names.ts";
-import { shorten } from "../../template/admission-ts/protocol/input-error.ts";
+import { NAME } from "#controller";
+import { shorten } from "#protocol";
+import { type Evaluated, recordOf } from "../evaluate/report.ts";
 import { printYaml } from "../files/print-yaml.ts";
-import { type Judged, recordOf } from "../judge/report.ts";
 import { metadataText } from "../reviews/request.ts";
 import { print } from "../terminal/output.ts";
-import type { Finding } from "./findings.ts";
 import type { Printer } from "./printers.ts";
+import type { Row } from "./rows.ts";
 
 /** `kubectl apply` copies an object into an annotation, and those may total 256 KiB. */
 const MAX_REPORT_BYTES = 200_000;
@@ -48,12 +48,12 @@ class Report {
 export function policyReportPrinter(): Printer {
   const reports = new Map<string, Report>();
   return {
-    async add(judged, findings) {
-      const { kind, namespace: ownNamespace = "" } = judged.request;
+    async add(evaluated, findings) {
+      const { kind, namespace: ownNamespace = "" } = evaluated.request;
       const namespace = kind.kind === "Namespace" ? "" : ownNamespace;
       let report = reports.get(namespace) ?? new Report(namespace);
       if (findings.length === 0) report.summary.pass++;
-      for (const result of findings.map((finding) => resultOf(judged, namespace, finding))) {
+      for (const result of findings.map((finding) => resultOf(evaluated, namespace, finding))) {
         const bytes = Buffer.byteLength(JSON.stringify(result));
         if (report.bytes + bytes > MAX_REPORT_BYTES) {
           await report.print();
@@ -71,15 +71,15 @@ export function policyReportPrinter(): Printer {
   };
 }
 
-function resultOf(judged: Judged, namespace: string, { policy, result, message }: Finding) {
-  const { apiVersion, kind, name } = recordOf(judged);
+function resultOf(evaluated: Evaluated, namespace: string, { policy, result, message }: Row) {
+  const { apiVersion, kind, name } = recordOf(evaluated);
   return {
     source: NAME,
     policy,
     result: RESULT_OF[result],
     message: shorten(message, MAX_MESSAGE_LENGTH),
     resources: [
-      { apiVersion, kind, ...(namespace && { namespace }), name, uid: metadataText(judged.request.object, "uid") },
+      { apiVersion, kind, ...(namespace && { namespace }), name, uid: metadataText(evaluated.request.object, "uid") },
     ],
   };
 }

@@ -1,13 +1,13 @@
-import { printable } from "../../template/admission-ts/protocol/input-error.ts";
-import { type Judged, recordOf } from "../judge/report.ts";
+import { printable } from "#protocol";
+import { type Evaluated, recordOf } from "../evaluate/report.ts";
 import { colours } from "../terminal/colours.ts";
 import { print } from "../terminal/output.ts";
 import { printableJson } from "../terminal/text.ts";
-import type { Finding } from "./findings.ts";
+import type { Row } from "./rows.ts";
 
 /** None keeps an object: a cluster may have more of them than fit in memory. */
 export interface Printer {
-  add(judged: Judged, findings: Finding[]): Promise<void> | void;
+  add(evaluated: Evaluated, findings: Row[]): Promise<void> | void;
   finish(): Promise<void>;
 }
 
@@ -17,10 +17,10 @@ const COLOUR_OF = { denied: colours.red, warned: colours.yellow, changed: colour
 
 /** A row for each reason. Objects that pass have none. */
 export function tablePrinter(): Printer {
-  const rows: { cells: string[]; result: Finding["result"]; message: string }[] = [];
+  const rows: { cells: string[]; result: Row["result"]; message: string }[] = [];
   return {
-    add(judged, findings) {
-      const { namespace, kind, name } = recordOf(judged);
+    add(evaluated, findings) {
+      const { namespace, kind, name } = recordOf(evaluated);
       for (const { result, policy, message } of findings) {
         const cells = [namespace || "-", kind, name, result, policy].map(printable);
         for (const line of message.split("\n")) rows.push({ cells, result, message: printable(line) });
@@ -45,8 +45,8 @@ export function tablePrinter(): Printer {
 export function jsonPrinter(): Printer {
   let last: string | undefined;
   return {
-    async add(judged) {
-      const { object: _, ...record } = recordOf(judged);
+    async add(evaluated) {
+      const { object: _, ...record } = recordOf(evaluated);
       await print(last === undefined ? "[" : `${last},`);
       last = printableJson(record, 0);
     },

@@ -1,6 +1,5 @@
 import { structuredPatch } from "diff";
-import { printable } from "../../template/admission-ts/protocol/input-error.ts";
-import { isJsonObject, type Json } from "../../template/admission-ts/protocol/json.ts";
+import { isJsonObject, type Json, printable } from "#protocol";
 import { MAX_YAML_DEPTH } from "../files/limits.ts";
 import { printYaml } from "../files/print-yaml.ts";
 import { colours } from "./colours.ts";

@@ -18,7 +18,7 @@ export function note(text: string): void {
   process.stderr.write(`${printableLines(text)}\n`);
 }
 
-export function complain(text: string): void {
+export function printError(text: string): void {
   eraseProgress();
   process.stderr.write(`${noteColours.red("faas-admit:")} ${printableLines(text, "  ").trimStart()}\n`);
 }
@@ -31,7 +31,7 @@ export function endOnClosedPipe(): void {
   for (const stream of [process.stdout, process.stderr]) {
     stream.on("error", (error: NodeJS.ErrnoException) => {
       if (error.code === "EPIPE") process.exit(BROKEN_PIPE);
-      if (stream === process.stdout) complain(`cannot write the results: ${error.message}`);
+      if (stream === process.stdout) printError(`cannot write the results: ${error.message}`);
       process.exit(EXIT.couldNotRun);
     });
   }

@@ -1,6 +1,5 @@
 // Text that came from a user, a file or a function goes through `printable` or one of these before it is shown.
-import { escapeCharacter, printable } from "../../template/admission-ts/protocol/input-error.ts";
-import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+import { escapeCharacter, printable, stringifyJson } from "#protocol";
 
 /** Like `printable`, but keeps line breaks. Every line gets `indent`, so that none can pass for one of ours. */
 export function printableLines(text: string, indent = ""): string {

@@ -1,11 +1,8 @@
 // The AdmissionReview envelope: taken off on the way in, put back on the way out.
 import * as z from "zod";
-import { admissionRequestSchema } from "../../template/admission-ts/protocol/admission.ts";
-import { parseInput } from "../../template/admission-ts/protocol/input-error.ts";
-import { encodePatch } from "../../template/admission-ts/protocol/patch.ts";
-import { type Admission, admissionOf } from "../chain/admission.ts";
-import type { Verdict } from "../chain/verdict.ts";
-import { skimReview } from "./skim.ts";
+import { type Admission, admissionOf, type Verdict } from "#engine";
+import { admissionRequestSchema, encodePatch, parseInput } from "#protocol";
+import { parseEnvelope } from "./parse-envelope.ts";
 
 const reviewSchema = z.object({
   apiVersion: z.enum(["admission.k8s.io/v1", "admission.k8s.io/v1beta1"]),
@@ -13,20 +10,20 @@ const reviewSchema = z.object({
   request: admissionRequestSchema.extend({ uid: z.string().min(1, "expected a uid") }).strip(),
 });
 
-export interface Review {
+export interface AdmissionReview {
   apiVersion: string;
   admission: Admission;
 }
 
 /** Throws an InputError for a body that is no review. */
-export function openReview(body: Buffer): Review {
-  const skimmed = skimReview(body);
-  const { apiVersion, request } = parseInput(reviewSchema, skimmed.review);
-  return { apiVersion, admission: admissionOf(request, skimmed.request ?? body) };
+export function openReview(body: Buffer): AdmissionReview {
+  const envelope = parseEnvelope(body);
+  const { apiVersion, request } = parseInput(reviewSchema, envelope.review);
+  return { apiVersion, admission: admissionOf(request, envelope.request ?? body) };
 }
 
 export function answerReview(
-  { apiVersion, admission }: Review,
+  { apiVersion, admission }: AdmissionReview,
   verdict: Exclude<Verdict, { outcome: "failed" }>,
 ): string {
   const { warnings, auditAnnotations } = verdict;

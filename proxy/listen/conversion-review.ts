@@ -1,8 +1,7 @@
 // The ConversionReview envelope: taken off on the way in, put back on the way out.
 import * as z from "zod";
-import { InputError, parseInput } from "../../template/admission-ts/protocol/input-error.ts";
-import { membersOf } from "../../template/admission-ts/protocol/json-parts.ts";
-import { type Conversion, parseConversion, parsePart } from "../chain/converter.ts";
+import { type Conversion, parseConversion, parsePart } from "#engine";
+import { InputError, membersOf, parseInput } from "#protocol";
 
 const envelopeSchema = z.object({
   apiVersion: z.enum(["apiextensions.k8s.io/v1", "apiextensions.k8s.io/v1beta1"]),

@@ -1,21 +1,23 @@
 import type { IncomingMessage } from "node:http";
-import type { AdmissionPhase, Phase } from "../../template/admission-ts/protocol/headers.ts";
-import { describeValue, InputError, printable } from "../../template/admission-ts/protocol/input-error.ts";
-import type { Caller } from "../call/caller.ts";
-import { Failure } from "../call/failure.ts";
-import { Chain } from "../chain/chain.ts";
-import { Converter } from "../chain/converter.ts";
-import type { Trace } from "../chain/observer.ts";
-import { ADMISSION_LIMITS, CONVERSION_LIMITS } from "../limits.ts";
-import type { LiveRoutes } from "../route/live-routes.ts";
+import {
+  ADMISSION_LIMITS,
+  type Caller,
+  CallFailure,
+  Chain,
+  CONVERSION_LIMITS,
+  Converter,
+  type LiveRoutes,
+  type Trace,
+} from "#engine";
+import { type AdmissionPhase, describeValue, InputError, type Phase, printable } from "#protocol";
 import type { ReviewOutcome, Telemetry } from "../telemetry/telemetry.ts";
 import { answerReview, openReview } from "./admission-review.ts";
+import { BodyLimiter } from "./body-limiter.ts";
 import { answerWithFailure, answerWithObjects, openConversionReview } from "./conversion-review.ts";
-import { Intake } from "./intake.ts";
-import { Refusal } from "./refusal.ts";
+import { StatusError } from "./status-error.ts";
 
 /** JSON text, whole or in pieces, or a refusal. */
-export type Reply = string | Buffer[] | Refusal;
+export type Reply = string | Buffer[] | StatusError;
 
 interface Handled {
   outcome: ReviewOutcome;
@@ -29,8 +31,8 @@ export class Reviews {
   readonly #telemetry: Telemetry;
   readonly #chain: Chain;
   readonly #converter: Converter;
-  readonly #admissions = new Intake(ADMISSION_LIMITS);
-  readonly #conversions = new Intake(CONVERSION_LIMITS);
+  readonly #admissions = new BodyLimiter(ADMISSION_LIMITS);
+  readonly #conversions = new BodyLimiter(CONVERSION_LIMITS);
 
   constructor(routes: LiveRoutes, telemetry: Telemetry) {
     this.#routes = routes;
@@ -42,15 +44,15 @@ export class Reviews {
 
   async replyTo(phase: Phase, request: IncomingMessage, caller: Caller): Promise<Reply> {
     if (phase === "convert" && this.#routes.table.conversions.length === 0) {
-      return new Refusal(404, "/convert is closed: no CONVERSION_FUNCTION_NAME_<KIND> is set");
+      return new StatusError(404, "/convert is closed: no CONVERSION_FUNCTION_NAME_<KIND> is set");
     }
     const start = performance.now();
     const trace = this.#telemetry.startTrace(phase, request.headers);
-    const intake = phase === "convert" ? this.#conversions : this.#admissions;
-    const handled = await intake.withBody(request, caller.remainingMs, (body) =>
+    const limiter = phase === "convert" ? this.#conversions : this.#admissions;
+    const handled = await limiter.withBody(request, caller.remainingMs, (body) =>
       phase === "convert" ? this.#convert(body, caller, trace) : this.#admit(phase, body, caller, trace),
     );
-    const refused = handled instanceof Refusal;
+    const refused = handled instanceof StatusError;
     if (refused) this.#telemetry.refused(phase, handled.code, handled.message);
     const outcome = refused ? "refused" : handled.outcome;
     trace?.end(outcome, refused ? undefined : handled.uid);
@@ -62,25 +64,25 @@ export class Reviews {
     await Promise.all([this.#chain.close(), this.#converter.close()]);
   }
 
-  async #admit(phase: AdmissionPhase, body: Buffer, caller: Caller, trace?: Trace): Promise<Handled | Refusal> {
+  async #admit(phase: AdmissionPhase, body: Buffer, caller: Caller, trace?: Trace): Promise<Handled | StatusError> {
     const review = opened(openReview, body, "an AdmissionReview");
-    if (review instanceof Refusal) return review;
+    if (review instanceof StatusError) return review;
     const verdict = await this.#chain.run(phase, this.#routes.table, review.admission, caller, trace);
     const reply =
       verdict.outcome === "failed"
-        ? new Refusal(verdict.overloaded ? 503 : 500, verdict.message)
+        ? new StatusError(verdict.overloaded ? 503 : 500, verdict.message)
         : answerReview(review, verdict);
     return { outcome: verdict.outcome, reply, uid: review.admission.uid };
   }
 
-  async #convert(body: Buffer, caller: Caller, trace?: Trace): Promise<Handled | Refusal> {
+  async #convert(body: Buffer, caller: Caller, trace?: Trace): Promise<Handled | StatusError> {
     const review = opened(openConversionReview, body, "a ConversionReview");
-    if (review instanceof Refusal) return review;
+    if (review instanceof StatusError) return review;
     const { kind, uid } = review.conversion;
     if (kind === undefined) return { outcome: "converted", reply: answerWithObjects(review, Buffer.from("[]")), uid };
     const route = this.#routes.table.conversionFor(kind);
     if (route === undefined) {
-      return new Refusal(
+      return new StatusError(
         500,
         `no function converts the kind ${describeValue(kind)}; set CONVERSION_FUNCTION_NAME_<KIND>`,
       );
@@ -89,18 +91,22 @@ export class Reviews {
     const result = await this.#converter.run(route, review.conversion, caller, trace);
     if ("objects" in result) return { outcome: "converted", reply: answerWithObjects(review, result.objects), uid };
     const reply =
-      result instanceof Failure
-        ? new Refusal(result.cause === "proxy-limit" ? 503 : 500, result.describe(route.function))
+      result instanceof CallFailure
+        ? new StatusError(result.cause === "proxy-limit" ? 503 : 500, result.describe(route.function))
         : answerWithFailure(review, `${route.function}: ${printable(result.refusal)}`);
     return { outcome: "failed", reply, uid };
   }
 }
 
-function opened<Review>(open: (body: Buffer) => Review, body: Buffer, expected: string): Review | Refusal {
+function opened<AdmissionReview>(
+  open: (body: Buffer) => AdmissionReview,
+  body: Buffer,
+  expected: string,
+): AdmissionReview | StatusError {
   try {
     return open(body);
   } catch (error) {
-    if (error instanceof InputError) return new Refusal(400, `the body is not ${expected}: ${error.message}`);
+    if (error instanceof InputError) return new StatusError(400, `the body is not ${expected}: ${error.message}`);
     throw error;
   }
 }

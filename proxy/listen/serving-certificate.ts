@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import type { Server } from "node:https";
-import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
-import { decodeText, pollFiles, readSettingFile } from "../files.ts";
+import { decodeText, pollFiles, readSettingFile } from "#engine";
+import { InputError, messageOf } from "#protocol";
 import type { Telemetry } from "../telemetry/telemetry.ts";
 
 interface TlsMaterial {

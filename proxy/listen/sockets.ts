@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import { setImmediate } from "node:timers/promises";
-import { InputError, messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { InputError, messageOf } from "#protocol";
 
 /** Node's default of 511 would make a burst of new connections wait for a second SYN. */
 const BACKLOG = 4096;

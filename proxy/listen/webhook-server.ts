@@ -1,15 +1,14 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { createServer, type Server } from "node:https";
 import type { Logger } from "pino";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
-import { describeValue } from "../../template/admission-ts/protocol/input-error.ts";
-import { Caller } from "../call/caller.ts";
+import { Caller } from "#engine";
+import { describeValue, type Phase } from "#protocol";
 import { hasTrustedCertificate } from "./client-certificate.ts";
 import { timeAllowedBy } from "./deadline.ts";
 import { answerProbe, type Health } from "./probes.ts";
-import { Refusal } from "./refusal.ts";
 import type { Reply, Reviews } from "./reviews.ts";
 import { watchBursts } from "./sockets.ts";
+import { StatusError } from "./status-error.ts";
 
 /** The API server keeps an idle connection for 90 s, and does not retry a POST that meets a closed one. */
 const IDLE_MS = 120_000;
@@ -29,13 +28,13 @@ const PHASE_AT = new Map<string, Phase>([
 ]);
 
 /** Gives the phase that a request may go on to, or else its reply. */
-export type Gate = (request: IncomingMessage, path: string) => Promise<Phase | Buffer[] | Refusal>;
+export type Gate = (request: IncomingMessage, path: string) => Promise<Phase | Buffer[] | StatusError>;
 
 export interface WebhookOptions {
   reviews: Reviews;
   health: Health;
   log: Logger;
-  demandClientCertificate: boolean;
+  requireClientCertificate: boolean;
   /** Takes the place of /validate and /mutate. */
   gate?: Gate | undefined;
 }
@@ -44,7 +43,7 @@ export interface WebhookOptions {
 export function createWebhookServer(options: WebhookOptions): Server {
   const server = createServer({
     // Conversion calls and probes never show a certificate, so the handshake may not insist on one.
-    requestCert: options.demandClientCertificate || options.gate !== undefined,
+    requestCert: options.requireClientCertificate || options.gate !== undefined,
     rejectUnauthorized: false,
     handshakeTimeout: GREETING_MS,
     headersTimeout: GREETING_MS,
@@ -72,35 +71,35 @@ async function serve(
   try {
     const { gate, reviews } = options;
     const phase = gate && path !== "/convert" ? await gate(request, path) : phaseOf(request, path, options);
-    if (phase instanceof Refusal) logTurnedAway(phase, request, options.log);
+    if (phase instanceof StatusError) logTurnedAway(phase, request, options.log);
     send(response, typeof phase === "string" ? await reviews.replyTo(phase, request, caller) : phase, options);
   } catch (error) {
     options.log.error({ err: error }, "internal error");
-    send(response, new Refusal(500, "the proxy met an internal error; check its logs"), options);
+    send(response, new StatusError(500, "the proxy met an internal error; check its logs"), options);
   }
 }
 
-function phaseOf(request: IncomingMessage, path: string, options: WebhookOptions): Phase | Refusal {
+function phaseOf(request: IncomingMessage, path: string, options: WebhookOptions): Phase | StatusError {
   const phase = PHASE_AT.get(path);
   if (phase === undefined) {
-    return new Refusal(404, `found the path ${describeValue(path)}, expected /validate, /mutate or /convert`);
+    return new StatusError(404, `found the path ${describeValue(path)}, expected /validate, /mutate or /convert`);
   }
-  if (request.method !== "POST") return new Refusal(405, `found the method ${request.method}, expected POST`);
-  if (options.demandClientCertificate && phase !== "convert" && !hasTrustedCertificate(request.socket)) {
+  if (request.method !== "POST") return new StatusError(405, `found the method ${request.method}, expected POST`);
+  if (options.requireClientCertificate && phase !== "convert" && !hasTrustedCertificate(request.socket)) {
     // The API server hides the message of a 401.
-    return new Refusal(403, "the caller showed no client certificate from the CA in CLIENT_CA_FILE");
+    return new StatusError(403, "the caller showed no client certificate from the CA in CLIENT_CA_FILE");
   }
   return phase;
 }
 
 /** An unknown caller may be the API server with a wrong certificate. Probes of other paths are only noise. */
-function logTurnedAway({ code, message }: Refusal, { socket }: IncomingMessage, log: Logger): void {
+function logTurnedAway({ code, message }: StatusError, { socket }: IncomingMessage, log: Logger): void {
   log[code === 404 || code === 405 ? "debug" : "warn"]({ code, message, from: socket.remoteAddress }, "refused");
 }
 
 function send(response: ServerResponse, reply: Reply, { health }: WebhookOptions): void {
-  const code = reply instanceof Refusal ? reply.code : 200;
-  const body = reply instanceof Refusal ? reply.body : reply;
+  const code = reply instanceof StatusError ? reply.code : 200;
+  const body = reply instanceof StatusError ? reply.body : reply;
   const length = typeof body === "string" ? Buffer.byteLength(body) : body.reduce((sum, part) => sum + part.length, 0);
   // While stopping, each answer also moves its connection to another replica.
   if (health.stopping || code === 408) response.setHeader("connection", "close");

@@ -1,5 +1,5 @@
 import { destination, type LevelWithSilent, type Logger, pino, stdTimeFunctions } from "pino";
-import { printable } from "../../template/admission-ts/protocol/input-error.ts";
+import { printable } from "#protocol";
 
 export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
 

@@ -1,9 +1,7 @@
 // Every label's value comes from a fixed set or from the routes, so traffic cannot add series.
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
-import type { Budget } from "../budget.ts";
-import type { FailureCause } from "../call/failure.ts";
-import type { Mode } from "../route/route.ts";
+import type { Budget, FailureCause, Mode } from "#engine";
+import type { Phase } from "#protocol";
 
 const buckets = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
@@ -34,11 +32,13 @@ export class Metrics {
     "certificate_expiry_timestamp_seconds",
     "When the serving certificate expires; 0 until there is one.",
   );
-  readonly #choreFailing = new Gauge({
-    ...this.#named(
-      "housekeeping_failing",
-      "1 while a step of looking after the certificate or the registration fails.",
-    ),
+  readonly #stepFailing = new Gauge({
+    ...this.#named("reconcile_failing", "1 while a step of reconciling the certificate or the webhooks fails."),
+    labelNames: ["step"],
+  });
+  /** Users' alerts and dashboards may use this name. */
+  readonly #stepFailingByOldName = new Gauge({
+    ...this.#named("housekeeping_failing", "The older name of faas_admit_reconcile_failing."),
     labelNames: ["chore"],
   });
 
@@ -80,8 +80,9 @@ export class Metrics {
     this.#certificateExpiry.set(expires.getTime() / 1000);
   }
 
-  setChoreFailing(chore: string, isFailing: boolean): void {
-    this.#choreFailing.set({ chore }, Number(isFailing));
+  setStepFailing(step: string, isFailing: boolean): void {
+    this.#stepFailing.set({ step }, Number(isFailing));
+    this.#stepFailingByOldName.set({ chore: step }, Number(isFailing));
   }
 
   /** These are read when Prometheus asks, so a request pays nothing for them. */

@@ -1,8 +1,5 @@
 import type { Logger } from "pino";
-import { hasExpired } from "../route/exemptions.ts";
-import { isBuiltIn } from "../route/kinds.ts";
-import type { Route, Scope } from "../route/route.ts";
-import type { RouteTable } from "../route/table.ts";
+import { hasExpired, isBuiltIn, type Route, type RouteTable, type Scope } from "#engine";
 
 /** Lists the routes in force, and points out what looks like a mistake but may be none. */
 export function logRoutes(log: Logger, { routes, conversions }: RouteTable): void {
@@ -13,7 +10,7 @@ export function logRoutes(log: Logger, { routes, conversions }: RouteTable): voi
       // A query may hold a token.
       const fields = { ...scopeOf(route), except, mode, failurePolicy, url: url.split("?")[0], source };
       log.info({ phase, function: name, ...fields }, "route");
-      logDoubts(log, route);
+      logLikelyMistakes(log, route);
     }
   }
   for (const { function: name, kind, url, source } of conversions) {
@@ -25,7 +22,7 @@ function scopeOf({ kinds, operations }: Scope) {
   return { kinds: kinds?.map(({ text }) => text) ?? "any", operations: operations ?? "any" };
 }
 
-function logDoubts(log: Logger, { source, kinds = [], exemptions }: Route): void {
+function logLikelyMistakes(log: Logger, { source, kinds = [], exemptions }: Route): void {
   for (const pattern of kinds) {
     if (pattern.kind === "*" || isBuiltIn(pattern)) continue;
     log.info({ source, kind: pattern.text }, "not a built-in kind, so taken for a custom one");

@@ -1,13 +1,16 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Logger } from "pino";
-import type { Phase } from "../../template/admission-ts/protocol/headers.ts";
-import { shorten } from "../../template/admission-ts/protocol/input-error.ts";
-import { Failure } from "../call/failure.ts";
-import { reasonsOf } from "../chain/answer.ts";
-import { outcomeOf } from "../chain/consultant.ts";
-import type { FinishedCall, FinishedConversion, Observer, Trace } from "../chain/observer.ts";
-import { isSecret } from "../chain/secrets.ts";
-import type { Route } from "../route/route.ts";
+import {
+  CallFailure,
+  type FinishedCall,
+  type FinishedConversion,
+  type Observer,
+  outcomeOf,
+  type Route,
+  reasonsOf,
+  type Trace,
+} from "#engine";
+import { isSecret, type Phase, shorten } from "#protocol";
 import { Metrics } from "./metrics.ts";
 
 /** `refused` never reached a function: it was no review, or past a limit. */
@@ -44,8 +47,8 @@ export class Telemetry implements Observer {
     const { phase, route, admission, result, seconds } = call;
     this.metrics.countCall({ function: route.function, phase, mode: route.mode, outcome: outcomeOf(result) }, seconds);
     // A function's words about a Secret may repeat its values.
-    const withQuote = !isSecret(admission);
-    if (result instanceof Failure) {
+    const withQuote = !isSecret(admission.target);
+    if (result instanceof CallFailure) {
       this.metrics.countFailure(route.function, result.cause);
       const message = result.describe(route.function, { withQuote });
       this.log.error({ ...fieldsOf(call), cause: result.cause, failurePolicy: route.failurePolicy, message }, "failed");
@@ -68,8 +71,8 @@ export class Telemetry implements Observer {
       this.log.debug(fields, "converted");
       return;
     }
-    const cause = result instanceof Failure ? result.cause : "function-error";
-    const message = result instanceof Failure ? result.describe(route.function) : result.refusal;
+    const cause = result instanceof CallFailure ? result.cause : "function-error";
+    const message = result instanceof CallFailure ? result.describe(route.function) : result.refusal;
     this.metrics.countFailure(route.function, cause);
     this.log.error({ ...fields, cause, message: shorten(message, MAX_LOGGED_MESSAGE) }, "failed");
   }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { type Environment, readVariables } from "../environment.ts";
+import { type Environment, readVariables } from "#engine";
 
 const protocolSchema = z.enum(["http/protobuf", "http/json"]);
 export type TraceProtocol = z.output<typeof protocolSchema>;

@@ -13,7 +13,7 @@ import { OTLPTraceExporter as ProtobufExporter } from "@opentelemetry/exporter-t
 import { defaultResource, detectResources, envDetector, resourceFromAttributes } from "@opentelemetry/resources";
 import { BasicTracerProvider, BatchSpanProcessor } from "@opentelemetry/sdk-trace-base";
 import type { Logger } from "pino";
-import { messageOf } from "../../template/admission-ts/protocol/input-error.ts";
+import { messageOf } from "#protocol";
 import type { Tracer } from "./telemetry.ts";
 import type { TraceProtocol } from "./trace-settings.ts";
 

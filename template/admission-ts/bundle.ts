@@ -1,6 +1,10 @@
 // How a handler becomes one file that `node` runs. The image build and the faas-admit command both use it.
 import { dirname, join, resolve } from "node:path";
 import type { BuildOptions } from "esbuild";
+import manifest from "./package.json" with { type: "json" };
+
+/** The npm packages that every function can import without installing them. */
+export const TEMPLATE_PACKAGES = Object.keys(manifest.dependencies);
 
 export interface BundlePaths {
   templateFolder: string;

@@ -1,9 +1,9 @@
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { InputError } from "#protocol";
 import { startPlatform } from "../../cli/local/platform.ts";
 import { environmentOf, readStack } from "../../cli/local/stack.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
 import { makeProject, projectFiles } from "../support/dev.ts";
 import { ROOT } from "../support/paths.ts";
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { createAuthority, type KeyPair } from "../../proxy/cluster/x509.ts";
+import { createAuthority, type KeyPair } from "../../proxy/controller/x509.ts";
 import { makeFolder, ROOT } from "../support/paths.ts";
 import { faasAdmit, writeFiles } from "./command.ts";
 

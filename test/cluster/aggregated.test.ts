@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { Client } from "undici";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { AGGREGATED_GROUP, AGGREGATED_ROOT, API_SERVICE_NAME, API_SERVICE_PATH } from "../../proxy/cluster/names.ts";
-import { createAuthority, issueClientCertificate, type KeyPair } from "../../proxy/cluster/x509.ts";
+import { AGGREGATED_GROUP, AGGREGATED_ROOT, API_SERVICE_NAME, API_SERVICE_PATH } from "../../proxy/controller/names.ts";
+import { createAuthority, issueClientCertificate, type KeyPair } from "../../proxy/controller/x509.ts";
 import { faasAdmit } from "../cli/command.ts";
 import { type RunningFunction, startFunction } from "../support/functions.ts";
 import { type MockGateway, startMockGateway } from "../support/mock-gateway.ts";

@@ -2,7 +2,7 @@
 import { X509Certificate } from "node:crypto";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { certificatesIn } from "../../proxy/cluster/credentials.ts";
+import { certificatesIn } from "../../proxy/controller/credentials.ts";
 import { type RunningFunction, startFunction } from "../support/functions.ts";
 import { type MockGateway, startMockGateway } from "../support/mock-gateway.ts";
 import { ROOT } from "../support/paths.ts";
@@ -72,7 +72,7 @@ const isFromNewest = (certificate: X509Certificate, [newest]: X509Certificate[])
 const daysLeft = ({ validTo }: X509Certificate) => (Date.parse(validTo) - Date.now()) / 86_400_000;
 
 /** The API server keeps its connections, so a stream alone would not notice a certificate that it does not trust. */
-async function faultsDuring(action: () => Promise<unknown>): Promise<string[]> {
+async function errorsDuring(action: () => Promise<unknown>): Promise<string[]> {
   const distrusted: string[] = [];
   let isOver = false;
   const handshakes = until(
@@ -124,7 +124,7 @@ test("a CRD that comes after the proxy gets the CA, and keeps it when applied ag
 
 test("no call fails while the certificate and then the CA are renewed", async () => {
   const first = await readSecret(cluster);
-  const faults = await faultsDuring(async () => {
+  const faults = await errorsDuring(async () => {
     await reissue(cluster, validFor(-70, 20));
     const renewed = await untilSettled("a new certificate", (certificate) => daysLeft(certificate) > 80);
     expect(renewed["ca.crt"]).toBe(first["ca.crt"]);
@@ -154,7 +154,7 @@ test.each([
   ["emptied", { data: null }],
   ["damaged", { stringData: { "tls.key": "-----BEGIN PRIVATE KEY-----\nAAAA", "tls.crt": "nonsense" } }],
 ])("running replicas mend a Secret that is %s, and no call fails", async (_name, patch) => {
-  const faults = await faultsDuring(async () => {
+  const faults = await errorsDuring(async () => {
     await cluster.mustRequest("PATCH", installation.secretPath, patch);
     await untilSettled("a sound Secret", isFromNewest);
   });
@@ -187,7 +187,7 @@ test("a Secret without our label is never written, and the proxy says why it is 
 
 test("a deleted Secret is reported, and filled once the manifests bring it back", async () => {
   const [replica] = installation.replicas();
-  const faults = await faultsDuring(async () => {
+  const faults = await errorsDuring(async () => {
     await cluster.mustRequest("DELETE", installation.secretPath);
     await until("a complaint", () => replica.logs().some(({ error }) => error?.includes("apply the manifests again")));
     await installation.withManifests("apply");

@@ -1,6 +1,6 @@
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { webhookConfigurationPath } from "../../proxy/cluster/names.ts";
-import { createAuthority } from "../../proxy/cluster/x509.ts";
+import { webhookConfigurationPath } from "../../proxy/controller/names.ts";
+import { createAuthority } from "../../proxy/controller/x509.ts";
 import { faasAdmit } from "../cli/command.ts";
 import { answering, type MockGateway, startMockGateway } from "../support/mock-gateway.ts";
 import { until } from "../support/processes.ts";
@@ -36,7 +36,7 @@ afterAll(async () => {
 const doctor = (...flags: string[]) => faasAdmit(["doctor", ...flags], { env: { KUBECONFIG: cluster.kubeconfig } });
 
 /** Every finding but the good ones, as "level check: message -> fix". */
-async function complaints(flags = ["--gateway", gateway.url]): Promise<string[]> {
+async function mismatches(flags = ["--gateway", gateway.url]): Promise<string[]> {
   const { code, stdout, stderr } = await doctor("-o", "json", ...flags);
   expect(stderr).toBe("");
   const findings = JSON.parse(stdout).filter(({ level }) => level !== "ok");
@@ -82,7 +82,7 @@ test("finds a wrong CA", () =>
       { op: "replace", path: "/webhooks/0/clientConfig/caBundle", value },
     ]);
     await until("calls to fail", async () => (await tryPod(cluster, "shop")).includes("x509"));
-    expect(await complaints()).toEqual(
+    expect(await mismatches()).toEqual(
       like(
         /^problem certificate: the CA in the webhook validate\S+ did not sign the certificate -> .*kubectl logs/,
         /^problem dry run: a Pod in shop got no verdict: .*x509.* -> mend the certificate/,
@@ -93,13 +93,13 @@ test("finds a wrong CA", () =>
 test("finds a certificate that is about to expire", () =>
   withoutRights("rolebinding", "secret", async () => {
     await reissue(cluster, validFor(-88, 2));
-    expect(await complaints()).toEqual(like(/^problem certificate: .* is about to expire, at .* -> .*kubectl logs/));
+    expect(await mismatches()).toEqual(like(/^problem certificate: .* is about to expire, at .* -> .*kubectl logs/));
   }));
 
 test("finds a missing function", async () => {
   const missing = answering(404, "error finding function requiredlabel.openfaas-fn: not found");
   Object.assign(gateway.functions, { requiredlabel: missing, "requiredlabel/health": missing });
-  const found = await complaints();
+  const found = await mismatches();
   Object.assign(gateway.functions, { requiredlabel: denyBad, "requiredlabel/health": undefined });
   expect(found).toEqual(
     like(
@@ -114,7 +114,7 @@ test("finds a gateway that is down, directly and through its Service", async () 
   const service = { metadata: { name: "gateway" }, spec: { ports: [{ name: "http", port: 8080 }] } };
   await cluster.mustRequest("POST", "/api/v1/namespaces/openfaas/services", service);
   gateway.close();
-  const [directly, throughService] = [await complaints(), await complaints([])];
+  const [directly, throughService] = [await mismatches(), await mismatches([])];
   gateway = await startMockGateway(gateway.functions, Number(new URL(gateway.url).port));
 
   const dryRun = /^problem dry run: .* the connection was refused -> check that the gateway/;
@@ -124,7 +124,7 @@ test("finds a gateway that is down, directly and through its Service", async () 
 
 test("finds a deleted registration", async () => {
   await cluster.mustRequest("DELETE", VALIDATING);
-  const found = await complaints();
+  const found = await mismatches();
   await installation.withManifests("apply");
   expect(found).toEqual(
     like(
@@ -137,15 +137,15 @@ test("finds a deleted registration", async () => {
 test("finds a function that lives in a namespace that it guards, and its fix works", async () => {
   await cluster.createNamespace("policies", GUARDED);
   await setEnv("FUNCTION_NAME=requiredlabel.policies");
-  const found = await complaints();
+  const found = await mismatches();
   expect(found).toEqual(
     like(/^problem deadlocks: function "requiredlabel.policies" lives in policies, which it guards/),
   );
 
   await mustKubectl(cluster, found[0].split(" -> kubectl ")[1].split(" "));
-  expect(await complaints()).toEqual(like(/^problem registration: .* is not what the settings ask for/, /deadlocks/));
+  expect(await mismatches()).toEqual(like(/^problem registration: .* is not what the settings ask for/, /deadlocks/));
   await installation.rollOut();
-  await expect.poll(complaints, { timeout: 60_000 }).toEqual([]);
+  await expect.poll(mismatches, { timeout: 60_000 }).toEqual([]);
 });
 
 test("finds another webhook that guards the proxy's Pods while we guard its own", async () => {
@@ -159,20 +159,20 @@ test("finds another webhook that guards the proxy's Pods while we guard its own"
     rules: [{ apiGroups: [""], apiVersions: ["v1"], resources: ["pods"], operations: ["CREATE"] }],
   };
   await cluster.mustRequest("POST", collection, { metadata: { name: "other" }, webhooks: [webhook] });
-  const found = await complaints();
+  const found = await mismatches();
   await cluster.mustRequest("DELETE", `${collection}/other`);
   expect(found).toEqual(like(/^problem deadlocks: .* other guards faas-admit, and we guard its namespace shop/));
 });
 
 test("finds a setting that no new replica could start with", async () => {
   await setEnv("FAILURE_POLICY=Open");
-  const found = await complaints();
+  const found = await mismatches();
   await setEnv("FAILURE_POLICY-");
   expect(found).toEqual(like(/^problem settings: .*FAILURE_POLICY: found "Open"/));
 });
 
 test("says so where there is no installation, no right or no cluster", async () => {
-  expect(await complaints(["-n", "shop"])).toEqual(like(/^problem proxy: there is no Deployment faas-admit in shop/));
+  expect(await mismatches(["-n", "shop"])).toEqual(like(/^problem proxy: there is no Deployment faas-admit in shop/));
   const couldNotCheck = (text: string) => ({ code: 2, stdout: "", stderr: expect.stringContaining(text) });
   expect(await doctor("--kubeconfig", cluster.kubeconfigFor(installation.token))).toEqual(couldNotCheck("forbidden"));
   expect(await doctor("--context", "other")).toEqual(couldNotCheck('found the context "other"'));

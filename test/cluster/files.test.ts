@@ -3,10 +3,10 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { type Json, parseJson, valueAt } from "#protocol";
 import { printYaml } from "../../cli/files/print-yaml.ts";
 import { manifestsOf, readFiles } from "../../cli/files/read.ts";
 import { filesAt } from "../../cli/files/sources.ts";
-import { type Json, parseJson, valueAt } from "../../template/admission-ts/protocol/json.ts";
 import { writeFiles } from "../cli/command.ts";
 import { damaged } from "../cli/files/damage.ts";
 import { awkwardValue, BROKEN, FILES, HEAD, VALUES } from "../cli/files/samples.ts";
@@ -46,9 +46,9 @@ function objectsIn(stdout: string): Json[] {
 }
 
 async function expectSameObjects(file: string): Promise<number> {
-  const { items, faults } = await readFiles([file], manifestsOf);
+  const { items, errors } = await readFiles([file], manifestsOf);
   const objects = items.map(({ object }) => object);
-  expect({ file, objects, faults }).toEqual({ file, objects: await kubectlReads(file), faults: [] });
+  expect({ file, objects, errors }).toEqual({ file, objects: await kubectlReads(file), errors: [] });
   return objects.length;
 }
 

@@ -1,7 +1,7 @@
 // deployment/ as it is shipped, with the real requiredlabel behind a stand-in gateway.
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { webhookConfigurationPath } from "../../proxy/cluster/names.ts";
+import { webhookConfigurationPath } from "../../proxy/controller/names.ts";
 import { type RunningFunction, startFunction } from "../support/functions.ts";
 import { deny, type MockGateway, startMockGateway } from "../support/mock-gateway.ts";
 import { ROOT } from "../support/paths.ts";
@@ -182,9 +182,9 @@ test("with everything of ours down, Pods of the exempt namespaces are still admi
 test("deleting the webhook configurations switches it off, and a running proxy cannot undo that", async () => {
   await mustKubectl(cluster, ["delete", "validatingwebhookconfiguration,mutatingwebhookconfiguration", "faas-admit"]);
   const replica = await installation.startReplica();
-  const complaint = () => replica.logs().find(({ chore }) => chore === "validate");
+  const mismatch = () => replica.logs().find(({ chore }) => chore === "validate");
   // The killed holder's Lease has to run out first.
-  expect((await until("the proxy to notice", complaint, 60_000)).error).toContain("apply the manifests again");
+  expect((await until("the proxy to notice", mismatch, 60_000)).error).toContain("apply the manifests again");
   expect(await tryPod(cluster, "shop")).toBe("allowed");
   expect(await (await replica.get("/metrics")).text()).toContain('faas_admit_housekeeping_failing{chore="validate"} 1');
 

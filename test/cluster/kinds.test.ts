@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { BUILT_IN_KINDS } from "../../template/admission-ts/protocol/kinds.ts";
+import { BUILT_IN_KINDS } from "#protocol";
 import { startCluster } from "./support/cluster.ts";
 
 test("the built-in kinds are those that the API server serves, with their resources and scopes", async () => {

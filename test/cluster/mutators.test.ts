@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { pluralOf } from "#protocol";
 import { manifestsOf, readFiles } from "../../cli/files/read.ts";
-import { pluralOf } from "../../template/admission-ts/protocol/kinds.ts";
 import { CORPUS, corpusIsAbsent } from "../support/paths.ts";
 import { requestFor } from "../support/reviews.ts";
 import { GROUPS, pod } from "../template/workloads.ts";

@@ -4,12 +4,18 @@ import { createServer } from "node:https";
 import { buffer } from "node:stream/consumers";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { createAuthority, issueServerCertificate } from "../../proxy/cluster/x509.ts";
-import { applyPatch } from "../../template/admission-ts/protocol/apply-patch.ts";
-import { createPatch } from "../../template/admission-ts/protocol/create-patch.ts";
-import { InputError } from "../../template/admission-ts/protocol/input-error.ts";
-import { equalJson, type Json, parseJson, stringifyJson } from "../../template/admission-ts/protocol/json.ts";
-import { decodePatch, encodePatch } from "../../template/admission-ts/protocol/patch.ts";
+import {
+  applyPatch,
+  createPatch,
+  decodePatch,
+  encodePatch,
+  equalJson,
+  InputError,
+  type Json,
+  parseJson,
+  stringifyJson,
+} from "#protocol";
+import { createAuthority, issueServerCertificate } from "../../proxy/controller/x509.ts";
 import { until } from "../support/processes.ts";
 import { DOCUMENT, PATCH_CASES } from "../template/protocol/patch-cases.ts";
 import { editOf, json, jsonOf, SEED } from "../template/protocol/random-json.ts";

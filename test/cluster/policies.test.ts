@@ -47,11 +47,12 @@ afterAll(() => Promise.all([cluster?.stop(), dev?.stop()]));
 
 const create = (name: string, spec = {}) => cluster.mustRequest("POST", PODS, pod({ containers, ...spec }, { name }));
 const add = (path: string, value: unknown) => [{ op: "add", path, value }];
-const refusalOf = async (path: string, patch: object) => (await cluster.request("PATCH", path, patch)).body.message;
+const statusErrorFor = async (path: string, patch: object) =>
+  (await cluster.request("PATCH", path, patch)).body.message;
 
 test("nobody gets past a rule by an UPDATE, a debug container or a resize", async () => {
   await create("web");
-  expect(await refusalOf(`${PODS}/web`, add("/spec/containers/0/image", "r.example.test/web:1"))).toContain(
+  expect(await statusErrorFor(`${PODS}/web`, add("/spec/containers/0/image", "r.example.test/web:1"))).toContain(
     "use an image from r.example",
   );
 
@@ -63,9 +64,11 @@ test("nobody gets past a rule by an UPDATE, a debug container or a resize", asyn
   expect((await debug("--image=r.example/tools:1", "--profile=baseline")).code).toBe(0);
 
   const resize = (memory: string) => add("/spec/containers/0/resources/limits/memory", memory);
-  expect(await refusalOf(`${PODS}/web/resize`, resize("3Gi"))).toContain('found "3Gi", set a limit of at most 2Gi');
+  expect(await statusErrorFor(`${PODS}/web/resize`, resize("3Gi"))).toContain(
+    'found "3Gi", set a limit of at most 2Gi',
+  );
   // The API server keeps this spelling, and takes it for 1e12.
-  expect(await refusalOf(`${PODS}/web/resize`, resize("1e-4294967284"))).toContain("set a limit of at most 2Gi");
+  expect(await statusErrorFor(`${PODS}/web/resize`, resize("1e-4294967284"))).toContain("set a limit of at most 2Gi");
   const resized = await cluster.mustRequest("PATCH", `${PODS}/web/resize`, resize("1Gi"));
   expect(resized.spec.containers[0].resources.limits.memory).toBe("1Gi");
 });
@@ -75,7 +78,7 @@ test("a Pod older than the rules can be labelled and deleted, and gets no new im
   const before = await cluster.mustRequest("GET", path);
   const after = await cluster.mustRequest("PATCH", path, { metadata: { labels: { team: "shop" } } });
   expect([after.spec, after.metadata.annotations]).toEqual([before.spec, undefined]);
-  expect(await refusalOf(path, add("/spec/containers/0/image", "r.example/web:2"))).toContain("spec.hostPID");
+  expect(await statusErrorFor(path, add("/spec/containers/0/image", "r.example/web:2"))).toContain("spec.hostPID");
   await cluster.mustRequest("DELETE", path);
   await cluster.mustRequest("PATCH", path, { metadata: { finalizers: null } });
   expect((await cluster.request("GET", path)).status).toBe(404);
@@ -88,7 +91,7 @@ test("a Deployment older than the rules can be scaled down and deleted, and gets
   await until("one Pod to go", async () => (await oldPods()).length === 1);
   const after = await cluster.mustRequest("PATCH", path, { metadata: { labels: { team: "shop" } } });
   expect(after.spec.template).toEqual(before.spec.template);
-  expect(await refusalOf(path, add("/spec/template/spec/containers/0/image", "r.example/web:2"))).toContain(
+  expect(await statusErrorFor(path, add("/spec/template/spec/containers/0/image", "r.example/web:2"))).toContain(
     "spec.template.spec.hostPID",
   );
   await cluster.mustRequest("DELETE", `${path}?propagationPolicy=Foreground`);

@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { Agent, request } from "undici";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { webhookConfigurationPath } from "../../proxy/cluster/names.ts";
-import { createAuthority, issueClientCertificate, issueServerCertificate } from "../../proxy/cluster/x509.ts";
+import { webhookConfigurationPath } from "../../proxy/controller/names.ts";
+import { createAuthority, issueClientCertificate, issueServerCertificate } from "../../proxy/controller/x509.ts";
 import { faasAdmit, writeFiles } from "../cli/command.ts";
 import { type MockGateway, startMockGateway } from "../support/mock-gateway.ts";
 import { makeFolder } from "../support/paths.ts";

@@ -77,8 +77,8 @@ describe("allowed-images", () => {
 
 describe("pod-security", () => {
   test.skipIf(corpusIsAbsent())("each of the 148 fixtures gets its verdict, as a Pod and as a template", async () => {
-    const { items, faults } = await readFiles([join(CORPUS, "pod-security")], manifestsOf);
-    expect([items.length, faults]).toEqual([148, []]);
+    const { items, errors } = await readFiles([join(CORPUS, "pod-security")], manifestsOf);
+    expect([items.length, errors]).toEqual([148, []]);
     for (const { object, file } of items) {
       const level = file.includes("/restricted/") ? "restricted" : "baseline";
       for (const sent of [object, workload("CronJob", object)]) {

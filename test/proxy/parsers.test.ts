@@ -1,11 +1,11 @@
 // The proxy's own small parsers, against simpler ways to get the same answer.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { admissionOf } from "../../proxy/chain/admission.ts";
+import { stringifyJson } from "#protocol";
+import { admissionOf } from "../../proxy/engine/chain/admission.ts";
+import { matchesAny } from "../../proxy/engine/routes/wildcard.ts";
 import { openReview } from "../../proxy/listen/admission-review.ts";
 import { timeAllowedBy } from "../../proxy/listen/deadline.ts";
-import { matchesAny } from "../../proxy/route/wildcard.ts";
-import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
 import { requestFor, reviewOf } from "../support/reviews.ts";
 import { jsonOf, SEED, scalar } from "../template/protocol/random-json.ts";
 

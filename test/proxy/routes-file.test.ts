@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import * as z from "zod";
-import { routesFileSchema } from "../../proxy/route/routes-schema.ts";
+import { routesFileSchema } from "../../proxy/engine/routes/routes-schema.ts";
 import { deny, hang, startMockGateway } from "../support/mock-gateway.ts";
 import { swapMountedFiles } from "../support/mounted-files.ts";
 import { makeFolder, ROOT } from "../support/paths.ts";
@@ -168,9 +168,9 @@ describe("reloading", () => {
       ["stops in mid-line", () => writeFileSync(proxy.routesFile, ROUTE.trimEnd())],
       ["expected a readable file", () => rmSync(proxy.routesFile)],
     ];
-    for (const [complaint, spoil] of spoilers) {
+    for (const [mismatch, spoil] of spoilers) {
       spoil();
-      await until(complaint, () => proxy.logs().some(({ error }) => error?.includes(complaint)));
+      await until(mismatch, () => proxy.logs().some(({ error }) => error?.includes(mismatch)));
       expect((await proxy.validate()).status.message).toBe("a: no\nb: no");
     }
     expect(await proxy.metrics()).toContain("faas_admit_routes_file_valid 0");

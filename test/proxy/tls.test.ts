@@ -5,7 +5,7 @@ import { Agent, request } from "node:https";
 import { join } from "node:path";
 import { connect } from "node:tls";
 import { expect, onTestFinished, test } from "vitest";
-import { createAuthority, issueClientCertificate, issueServerCertificate } from "../../proxy/cluster/x509.ts";
+import { createAuthority, issueClientCertificate, issueServerCertificate } from "../../proxy/controller/x509.ts";
 import { swapMountedFiles } from "../support/mounted-files.ts";
 import { makeFolder } from "../support/paths.ts";
 import { until } from "../support/processes.ts";

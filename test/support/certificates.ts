@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createAuthority, issueServerCertificate, type KeyPair } from "../../proxy/cluster/x509.ts";
+import { createAuthority, issueServerCertificate, type KeyPair } from "../../proxy/controller/x509.ts";
 
 /** Writes a loopback certificate into `folder`, from `authority` or from a new CA. */
 export async function writeCertificate(folder: string, authority?: KeyPair) {

@@ -1,5 +1,4 @@
-import { PHASE_HEADER } from "../../template/admission-ts/protocol/headers.ts";
-import { parseJson, stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+import { PHASE_HEADER, parseJson, stringifyJson } from "#protocol";
 
 /** A function's bare ConversionResponse, with its long integers exact. */
 export async function convertWith({ url }: { url: string }, objects: object[], desiredAPIVersion: string) {

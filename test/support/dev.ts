@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Pool } from "undici";
-import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+import { stringifyJson } from "#protocol";
 import { COMMAND, makeFolder, ROOT } from "./paths.ts";
 import { type Started, start, until } from "./processes.ts";
 import { type Fields, requestFor, reviewOf } from "./reviews.ts";

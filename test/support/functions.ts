@@ -2,12 +2,17 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import {
+  applyPatch,
+  escapeCharacter,
+  type Json,
+  PARAMS_HEADER,
+  type PatchOperation,
+  PHASE_HEADER,
+  parseJson,
+  stringifyJson,
+} from "#protocol";
 import { bundleOptions } from "../../template/admission-ts/bundle.ts";
-import { applyPatch } from "../../template/admission-ts/protocol/apply-patch.ts";
-import { PARAMS_HEADER, PHASE_HEADER } from "../../template/admission-ts/protocol/headers.ts";
-import { escapeCharacter } from "../../template/admission-ts/protocol/input-error.ts";
-import { type Json, parseJson, stringifyJson } from "../../template/admission-ts/protocol/json.ts";
-import type { PatchOperation } from "../../template/admission-ts/protocol/patch.ts";
 import { makeFolder, ROOT } from "./paths.ts";
 import { logsOf, type Started, start, until } from "./processes.ts";
 

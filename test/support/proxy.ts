@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Pool } from "undici";
-import { stringifyJson } from "../../template/admission-ts/protocol/json.ts";
+import { stringifyJson } from "#protocol";
 import { writeCertificate } from "./certificates.ts";
 import { COMMAND, makeFolder } from "./paths.ts";
 import { logsOf, start, until } from "./processes.ts";

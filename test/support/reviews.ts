@@ -1,4 +1,4 @@
-import { pluralOf } from "../../template/admission-ts/protocol/kinds.ts";
+import { pluralOf } from "#protocol";
 
 export type Fields = Record<string, unknown>;
 

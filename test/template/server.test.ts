@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { request as httpRequest } from "node:http";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { MAX_REVIEW_BYTES, MIB } from "../../template/admission-ts/protocol/limits.ts";
+import { MAX_REVIEW_BYTES, MIB } from "#protocol";
 import { type RunningFunction, spawnFunction, startFunction } from "../support/functions.ts";
 import { makeFolder } from "../support/paths.ts";
 import { logsOf, until } from "../support/processes.ts";

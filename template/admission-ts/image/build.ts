@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { bundleOptions } from "../bundle.ts";
-import { messageOf } from "../protocol/input-error.ts";
+import { messageOf } from "../protocol/errors.ts";
 import { installPackages } from "./install.ts";
 
 const templateFolder = fileURLToPath(new URL("..", import.meta.url));

@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, messageOf } from "../protocol/input-error.ts";
+import { InputError, messageOf } from "../protocol/errors.ts";
 import { isJsonObject, type Json, type JsonObject, parseJson, stringifyJson } from "../protocol/json.ts";
 
 const SDK = "faas-admit";

@@ -19,9 +19,9 @@ const mapOf = <Value>(isValue: (value: unknown) => boolean, values: string) =>
   );
 
 /** Far more than the API server shows. To refuse the rest would turn a long denial into a failure. */
-const MAX_REMARKS = 1000;
+const MAX_MESSAGES = 1000;
 const firstOf = <Item extends z.ZodType>(item: Item) =>
-  z.preprocess((list) => (Array.isArray(list) ? list.slice(0, MAX_REMARKS) : list), z.array(item));
+  z.preprocess((list) => (Array.isArray(list) ? list.slice(0, MAX_MESSAGES) : list), z.array(item));
 
 const group = z.string().default("");
 const version = z.string().default("");

@@ -1,10 +1,11 @@
 // Applies a JSON Patch as kube-apiserver does, which is not quite RFC 6902: `replace` may add a key, an index may be
 // negative, and a missing key reads as null. fast-json-patch follows the RFC, and refuses the key `__proto__`.
 import jsonPatch from "fast-json-patch";
-import { describeValue, InputError } from "./input-error.ts";
+import { InputError } from "./errors.ts";
 import { equalJson, isJsonObject, type Json, type JsonObject, setKey, valueAt } from "./json.ts";
 import { MAX_DEPTH, MIB } from "./limits.ts";
 import type { PatchOperation } from "./patch.ts";
+import { describeValue } from "./text.ts";
 
 /** The API server's own limit. Without one, thirty copies of a map into itself fill the memory. */
 const MAX_COPIED_BYTES = 3 * MIB;

@@ -1,8 +1,8 @@
 // The bare conversion messages that pass between the proxy and a function.
 import * as z from "zod";
 import { jsonObjectSchema } from "./admission.ts";
-import { printable } from "./input-error.ts";
 import { type JsonObject, valueAt } from "./json.ts";
+import { printable } from "./text.ts";
 
 export const conversionRequestSchema = z.object({
   uid: z.string().default(""),

@@ -1,6 +1,8 @@
 // What the proxy tells a function beside the bare request. A function may ignore all of it.
 
-export type AdmissionPhase = "validate" | "mutate";
+/** In the order in which the API server runs them. */
+export const PHASES = ["mutate", "validate"] as const;
+export type AdmissionPhase = (typeof PHASES)[number];
 export type Phase = AdmissionPhase | "convert";
 
 /** Holds a {@link Phase}, for a function that does more than one job. */

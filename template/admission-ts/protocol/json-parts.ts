@@ -1,5 +1,5 @@
 // The parts of JSON text, checked but not parsed, so that a huge value can be read a piece at a time.
-import { InputError } from "./input-error.ts";
+import { InputError } from "./errors.ts";
 import { JsonScanner, OPEN_LIST, OPEN_MAP } from "./json-scanner.ts";
 
 export function itemsOf(bytes: Buffer): Buffer[] {

@@ -1,14 +1,14 @@
-import { InputError } from "./input-error.ts";
+import { InputError } from "./errors.ts";
 import { MAX_DEPTH, MAX_INTEGER_DIGITS, MAX_MAPS_AND_LISTS, MAX_OUTERMOST_ITEMS, MAX_REVIEW_BYTES } from "./limits.ts";
 
 /** It gives a place and never quotes the text, as `JSON.parse` would: that text may be a Secret's. */
 export class JsonError extends InputError {
-  readonly fault: string;
+  readonly problem: string;
   readonly offset: number;
 
-  constructor(fault: string, offset: number) {
-    super(`${fault} at byte ${offset}`);
-    this.fault = fault;
+  constructor(problem: string, offset: number) {
+    super(`${problem} at byte ${offset}`);
+    this.problem = problem;
     this.offset = offset;
   }
 }

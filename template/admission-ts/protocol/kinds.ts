@@ -46,14 +46,14 @@ const KINDS_BY_GROUP = {
   "storagemigration.k8s.io": { cluster: "StorageVersionMigration" },
 };
 
-export interface BuiltInKind {
+export interface KindInfo {
   group: string;
   kind: string;
   resource: string;
   namespaced: boolean;
 }
 
-export const BUILT_IN_KINDS: readonly BuiltInKind[] = Object.entries(KINDS_BY_GROUP).flatMap(([group, scopes]) =>
+export const BUILT_IN_KINDS: readonly KindInfo[] = Object.entries(KINDS_BY_GROUP).flatMap(([group, scopes]) =>
   Object.entries(scopes).flatMap(([scope, kinds]) =>
     kinds.split(" ").map((kind) => ({ group, kind, resource: pluralOf(kind), namespaced: scope === "namespaced" })),
   ),
@@ -77,4 +77,8 @@ export function pluralOf(kind: string): string {
   if (name === "endpoints") return name;
   if (/(s|x|z|ch|sh)$/.test(name)) return `${name}es`;
   return /[^aeiou]y$/.test(name) ? `${name.slice(0, -1)}ies` : `${name}s`;
+}
+
+export function isSecret({ group, kind }: { group: string; kind: string }): boolean {
+  return group === "" && kind === "Secret";
 }

@@ -1,6 +1,8 @@
 // What Kubernetes accepts as the key and the value of a label.
-const DNS_LABEL = "[a-z0-9](?:[a-z0-9-]*[a-z0-9])?";
-const PREFIX = `(?=[^/]{1,253}/)${DNS_LABEL}(?:\\.${DNS_LABEL})*/`;
+
+// One part of a prefix may be longer than a DNS label.
+const PART = "[a-z0-9](?:[a-z0-9-]*[a-z0-9])?";
+const PREFIX = `(?=[^/]{1,253}/)${PART}(?:\\.${PART})*/`;
 const NAME = "[A-Za-z0-9](?:[\\w.-]{0,61}[A-Za-z0-9])?";
 
 export const LABEL_KEY = new RegExp(`^(?:${PREFIX})?${NAME}$`);

@@ -20,3 +20,7 @@ export const MAX_OUTERMOST_ITEMS = 500_000;
 
 /** Turning digits into a bigint takes more than linear time. */
 export const MAX_INTEGER_DIGITS = 1000;
+
+export function inMebibytes(bytes: number): string {
+  return `${bytes / MIB} MiB`;
+}

@@ -1,7 +1,8 @@
 // A JSON Patch as it travels in an AdmissionResponse.
 import * as z from "zod";
-import { InputError, parseInput } from "./input-error.ts";
+import { InputError } from "./errors.ts";
 import { type Json, parseJson, stringifyJson } from "./json.ts";
+import { parseInput } from "./parse-input.ts";
 
 export type PatchOperation =
   | { op: "add" | "replace" | "test"; path: string; value: Json }

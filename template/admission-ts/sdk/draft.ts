@@ -1,7 +1,9 @@
 // A mutator edits a copy of the object with ordinary JavaScript. This makes the copy, and makes JSON of it again.
-import { formatPath, InputError } from "../protocol/input-error.ts";
+
+import { InputError } from "../protocol/errors.ts";
 import { equalJson, type Json, type JsonObject, setKey } from "../protocol/json.ts";
 import { MAX_DEPTH } from "../protocol/limits.ts";
+import { formatPath } from "../protocol/text.ts";
 
 /** A deep copy as JSON. A key set to `undefined` is left out, and a `Date` or the like becomes its `toJSON()`. */
 export function copyAsJson(draft: object): JsonObject {

@@ -1,7 +1,8 @@
 // The built-in kinds that a policy can name, each with its type.
 import type * as k8s from "@kubernetes/client-node";
-import { describeValue, InputError } from "../protocol/input-error.ts";
+import { InputError } from "../protocol/errors.ts";
 import { BUILT_IN_KINDS } from "../protocol/kinds.ts";
+import { describeValue } from "../protocol/text.ts";
 import type { CustomKind } from "./custom/kind.ts";
 import type { AnyObject, Wire } from "./wire.ts";
 

@@ -1,8 +1,8 @@
 // Policies about whole objects: those of one kind, or of any.
 import * as z from "zod";
 import type { AdmissionRequest } from "../protocol/admission.ts";
+import { InputError } from "../protocol/errors.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
-import { InputError } from "../protocol/input-error.ts";
 import { onlyRemovesFinalizers, ReadWatch } from "./changes.ts";
 import type { CustomKind } from "./custom/kind.ts";
 import { copyAsJson } from "./draft.ts";
@@ -10,14 +10,14 @@ import { groupOf, type KindName, type ObjectOf, SUBRESOURCE_KINDS } from "./kind
 import { protectPod } from "./pods/edits.ts";
 import { changesPod } from "./pods/workloads.ts";
 import {
-  type Call,
+  type Decision,
   definePolicy,
   optionsSchema,
   type Policy,
   type PolicyArguments,
+  type PolicyCall,
   type PolicyOptions,
   readArguments,
-  type Verdict,
 } from "./policy.ts";
 import { allowed, type Handler, type Review, runHandler } from "./review.ts";
 import { subjectOf } from "./subject.ts";
@@ -102,7 +102,7 @@ function anyKindPolicy<Settings, State>(phase: AdmissionPhase, given: ObjectArgu
     ...options,
     phase,
     appliesTo: (request) => coversSubresource(request, options.subresources),
-    judge: (call) => judgeObject(phase, call, handler),
+    evaluate: (call) => evaluateObject(phase, call, handler),
   });
 }
 
@@ -125,7 +125,7 @@ function oneKindPolicy<Shape extends AnyObject, Settings, State>(
       request.kind.kind === kind &&
       request.kind.group === group &&
       (carried !== undefined || coversSubresource(request, options.subresources)),
-    judge: (call) => judgeObject(phase, call, handler),
+    evaluate: (call) => evaluateObject(phase, call, handler),
   });
 }
 
@@ -145,11 +145,11 @@ export function coversSubresource(request: AdmissionRequest, named: readonly str
   return !subResource || operation === "CONNECT" || named.includes(subResource) || changesPod(request);
 }
 
-export async function judgeObject<Shape extends AnyObject, Settings, State>(
+export async function evaluateObject<Shape extends AnyObject, Settings, State>(
   phase: AdmissionPhase,
-  call: Call<Settings, State>,
+  call: PolicyCall<Settings, State>,
   handler: Handler<ObjectReview<Shape, Settings, State>>,
-): Promise<Verdict> {
+): Promise<Decision> {
   const { request } = call;
   const { sent, object, oldObject, placeholders } = subjectOf<Shape>(request, phase);
   // An object older than the policy must be able to finish its deletion, unless the policy is about finalizers.

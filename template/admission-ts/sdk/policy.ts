@@ -2,9 +2,10 @@
 import * as z from "zod";
 import { type AdmissionRequest, OPERATIONS, type Operation } from "../protocol/admission.ts";
 import type { ConvertedKind } from "../protocol/conversion.ts";
+import { InputError } from "../protocol/errors.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
-import { InputError, parseInput } from "../protocol/input-error.ts";
 import type { JsonObject } from "../protocol/json.ts";
+import { parseInput } from "../protocol/parse-input.ts";
 
 export type SettingsSchema<Settings> = z.ZodType<Settings> & { shape: z.core.$ZodShape };
 
@@ -18,14 +19,14 @@ export interface PolicyOptions<Settings = unknown, State = unknown> {
 }
 
 /** One request, as the server hands it to a policy. */
-export interface Call<Settings = unknown, State = unknown> {
+export interface PolicyCall<Settings = unknown, State = unknown> {
   request: AdmissionRequest;
   settings: Settings;
   state: State;
   log(message: string, fields?: Record<string, unknown>): void;
 }
 
-export interface Verdict {
+export interface Decision {
   /** None means allowed. */
   reasons: string[];
   warnings: string[];
@@ -36,7 +37,7 @@ export interface Verdict {
 export interface AdmissionPolicy<Settings = unknown, State = unknown> extends PolicyOptions<Settings, State> {
   phase: AdmissionPhase;
   appliesTo(request: AdmissionRequest): boolean;
-  judge(call: Call<Settings, State>): Promise<Verdict>;
+  evaluate(call: PolicyCall<Settings, State>): Promise<Decision>;
 }
 
 /** Converts the objects of one custom kind. */

@@ -32,7 +32,7 @@ export function validateRequest<Settings, State>(...given: RequestArguments<Sett
     operations: options.operations ?? OPERATIONS,
     phase: "validate",
     appliesTo: () => true,
-    judge: (call) => runHandler(call, handler),
+    evaluate: (call) => runHandler(call, handler),
   });
 }
 
@@ -50,7 +50,7 @@ export function mutateRequest<Settings, State>(...given: RequestArguments<Settin
     ...options,
     phase: "mutate",
     appliesTo: () => true,
-    async judge(call) {
+    async evaluate(call) {
       const request = { ...call.request, object: copyAsJson(sentObjectOf(call.request)) };
       const verdict = await runHandler({ ...call, request }, handler);
       return { ...verdict, object: copyAsJson(sentObjectOf(request)) };

@@ -1,8 +1,9 @@
 // What every handler is given, and what it may give back.
 import type { AdmissionRequest, Operation } from "../protocol/admission.ts";
-import { describeValue, InputError, printable } from "../protocol/input-error.ts";
+import { InputError } from "../protocol/errors.ts";
 import { valueAt } from "../protocol/json.ts";
-import { type Call, isFunction, type Verdict } from "./policy.ts";
+import { describeValue, printable } from "../protocol/text.ts";
+import { type Decision, isFunction, type PolicyCall } from "./policy.ts";
 
 export interface Review<Settings = unknown, State = unknown> {
   readonly operation: Operation;
@@ -35,9 +36,9 @@ export type Handler<Given> = (review: Given) => Reasons | void | Promise<Reasons
 
 /** Calls `handle` with the review of a call, and gathers its reasons and warnings. */
 export async function runHandler<Settings, State>(
-  { request, settings, state, log }: Call<Settings, State>,
+  { request, settings, state, log }: PolicyCall<Settings, State>,
   handle: Handler<Review<Settings, State>>,
-): Promise<Verdict> {
+): Promise<Decision> {
   const warnings: string[] = [];
   const name = request.name || valueAt(request.object ?? request.oldObject, "metadata", "name");
   const returned = await handle({
@@ -57,7 +58,7 @@ export async function runHandler<Settings, State>(
   return { reasons: reasonsIn(returned), warnings };
 }
 
-export function allowed(): Verdict {
+export function allowed(): Decision {
   return { reasons: [], warnings: [] };
 }
 

@@ -1,7 +1,7 @@
 // The objects of a request, made ready for a handler.
 import type { AdmissionRequest } from "../protocol/admission.ts";
+import { InputError } from "../protocol/errors.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
-import { InputError } from "../protocol/input-error.ts";
 import type { JsonObject } from "../protocol/json.ts";
 import { copyAsJson, Placeholders } from "./draft.ts";
 import { type AnyObject, hasShape } from "./wire.ts";

@@ -1,12 +1,12 @@
 // Runs a function's policies on one AdmissionRequest, and makes one AdmissionResponse of their verdicts.
 import { type AdmissionRequest, type AdmissionResponse, admissionRequestSchema } from "../protocol/admission.ts";
 import { createPatch } from "../protocol/create-patch.ts";
-import { explain } from "../protocol/input-error.ts";
 import { type Json, valueAt } from "../protocol/json.ts";
+import { explain } from "../protocol/parse-input.ts";
 import { encodePatch } from "../protocol/patch.ts";
-import type { AdmissionPolicy, Verdict } from "../sdk/policy.ts";
-import { Failure, failureOf, noteSecret } from "./failure.ts";
+import type { AdmissionPolicy, Decision } from "../sdk/policy.ts";
 import type { Invocation, Resources } from "./function.ts";
+import { HttpError, httpErrorOf, noteSecret } from "./http-error.ts";
 
 export async function admit(
   invocation: Invocation,
@@ -25,7 +25,7 @@ export async function admit(
     else resources.log("info", "denied", fields);
     return response;
   } catch (thrown) {
-    throw failureOf(thrown, isSecret);
+    throw httpErrorOf(thrown, isSecret);
   }
 }
 
@@ -36,7 +36,7 @@ function readRequest(body: Json): AdmissionRequest {
     valueAt(body, "kind") === "AdmissionReview"
       ? 'found a whole AdmissionReview, expected only its "request"'
       : explain(result.error, body);
-  throw new Failure(400, `the body is not an AdmissionRequest: ${problem}`);
+  throw new HttpError(400, `the body is not an AdmissionRequest: ${problem}`);
 }
 
 async function respond(
@@ -45,9 +45,9 @@ async function respond(
   { settingsOf, stateOf, log }: Resources,
   uid: string | undefined,
 ): Promise<AdmissionResponse> {
-  const verdicts: Verdict[] = [];
-  const judge = (policy: AdmissionPolicy, request: AdmissionRequest) =>
-    policy.judge({
+  const verdicts: Decision[] = [];
+  const evaluate = (policy: AdmissionPolicy, request: AdmissionRequest) =>
+    policy.evaluate({
       request,
       settings: settingsOf(policy),
       state: stateOf(policy),
@@ -57,7 +57,7 @@ async function respond(
   let request = original;
   for (const policy of policies) {
     if (policy.phase !== "mutate" || !policy.appliesTo(request)) continue;
-    const verdict = await judge(policy, request);
+    const verdict = await evaluate(policy, request);
     verdicts.push(verdict);
     if (verdict.object) request = { ...request, object: verdict.object };
   }
@@ -66,12 +66,12 @@ async function respond(
   const patch = operations.length === 0 ? undefined : encodePatch(operations);
 
   for (const policy of policies) {
-    if (policy.phase === "validate" && policy.appliesTo(request)) verdicts.push(await judge(policy, request));
+    if (policy.phase === "validate" && policy.appliesTo(request)) verdicts.push(await evaluate(policy, request));
   }
   return responseOf(original.uid, verdicts, patch);
 }
 
-function responseOf(uid: string, verdicts: Verdict[], patch: string | undefined): AdmissionResponse {
+function responseOf(uid: string, verdicts: Decision[], patch: string | undefined): AdmissionResponse {
   const reasons = verdicts.flatMap((verdict) => verdict.reasons);
   const warnings = verdicts.flatMap((verdict) => verdict.warnings);
   const response: AdmissionResponse = { uid, allowed: reasons.length === 0 };

@@ -1,22 +1,22 @@
 // Reads a call and answers it, within the limits on time, size and calls at once.
 import type { IncomingMessage } from "node:http";
+import { messageOf } from "../protocol/errors.ts";
 import { CALL_ID_HEADER, PARAMS_HEADER, PHASE_HEADER } from "../protocol/headers.ts";
-import { messageOf } from "../protocol/input-error.ts";
 import { type Json, parseJson } from "../protocol/json.ts";
 import { MAX_CONVERSION_BYTES, MAX_REVIEW_BYTES, MIB } from "../protocol/limits.ts";
 import type { Config } from "./config.ts";
-import { Failure, failureOf } from "./failure.ts";
 import type { Invocation, LoadedFunction } from "./function.ts";
+import { HttpError, httpErrorOf } from "./http-error.ts";
 import type { Log } from "./log.ts";
 
-export type Reply = (status: number, body: object) => void;
+export type SendReply = (status: number, body: object) => void;
 
 export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
   const maxBytes = loaded.phases.includes("convert") ? MAX_CONVERSION_BYTES : MAX_REVIEW_BYTES;
   const maxBytesInFlight = 2 * maxBytes;
   const inFlight = { calls: 0, bytes: 0 };
 
-  return function handleCall(request: IncomingMessage, reply: Reply): void {
+  return function handleCall(request: IncomingMessage, reply: SendReply): void {
     const invocation: Invocation = {
       body: null,
       phase: headerOf(request, PHASE_HEADER),
@@ -40,7 +40,7 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
 
     function fail(thrown: unknown): void {
       if (!release()) return;
-      const { status, message, frames } = failureOf(thrown);
+      const { status, message, frames } = httpErrorOf(thrown);
       log("error", message, { uid: invocation.uid, status, frames });
       reply(status, { message });
     }
@@ -48,7 +48,7 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
     function timeOut(): void {
       const what = request.complete ? "the handler gave no answer" : "the body did not arrive";
       const limit = `${config.CALL_TIMEOUT_SECONDS} s (CALL_TIMEOUT_SECONDS)`;
-      fail(new Failure(request.complete ? 504 : 408, `${what} within the limit of ${limit}`));
+      fail(new HttpError(request.complete ? 504 : 408, `${what} within the limit of ${limit}`));
     }
 
     // The rest of a refused body is read and dropped: closing on a sender would lose it the answer.
@@ -58,9 +58,9 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
       size += chunk.length;
       inFlight.bytes += chunk.length;
       if (size > maxBytes) {
-        fail(new Failure(413, `the body is larger than the limit of ${maxBytes / MIB} MiB`));
+        fail(new HttpError(413, `the body is larger than the limit of ${maxBytes / MIB} MiB`));
       } else if (inFlight.bytes > maxBytesInFlight) {
-        fail(new Failure(429, `busy: the calls in flight hold over the limit of ${maxBytesInFlight / MIB} MiB`));
+        fail(new HttpError(429, `busy: the calls in flight hold over the limit of ${maxBytesInFlight / MIB} MiB`));
       }
     }
 
@@ -77,7 +77,9 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
     // The caller hung up in mid-body.
     request.on("error", release);
     if (++inFlight.calls > config.MAX_CALLS_IN_FLIGHT) {
-      fail(new Failure(429, `busy: at the limit of ${config.MAX_CALLS_IN_FLIGHT} calls at once (MAX_CALLS_IN_FLIGHT)`));
+      fail(
+        new HttpError(429, `busy: at the limit of ${config.MAX_CALLS_IN_FLIGHT} calls at once (MAX_CALLS_IN_FLIGHT)`),
+      );
     }
   };
 }
@@ -91,6 +93,6 @@ function parseBody(chunks: Buffer[]): Json {
   try {
     return parseJson(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks));
   } catch (error) {
-    throw new Failure(400, `the body: ${messageOf(error)}`);
+    throw new HttpError(400, `the body: ${messageOf(error)}`);
   }
 }

@@ -1,6 +1,6 @@
 // The server's own variables.
 import * as z from "zod";
-import { parseInput } from "../protocol/input-error.ts";
+import { parseInput } from "../protocol/parse-input.ts";
 import { LOG_LEVELS } from "./log.ts";
 
 function numberFrom(pattern: RegExp, least: number, most: number, expected: string) {

@@ -1,10 +1,12 @@
 // Answers one ConversionRequest with a function's custom kinds.
 import { type ConversionResponse, conversionRequestSchema, describeObject } from "../protocol/conversion.ts";
-import { describeValue, explain, InputError } from "../protocol/input-error.ts";
+import { InputError } from "../protocol/errors.ts";
 import type { JsonObject } from "../protocol/json.ts";
+import { explain } from "../protocol/parse-input.ts";
+import { describeValue } from "../protocol/text.ts";
 import type { ConversionPolicy } from "../sdk/policy.ts";
-import { Failure, failureOf } from "./failure.ts";
 import type { Invocation } from "./function.ts";
+import { HttpError, httpErrorOf } from "./http-error.ts";
 import type { Log } from "./log.ts";
 
 /** Probes and admission calls share this thread, and must not wait for a long list. */
@@ -16,7 +18,7 @@ export async function convert(
   log: Log,
 ): Promise<ConversionResponse> {
   const { data, error } = conversionRequestSchema.safeParse(invocation.body);
-  if (error) throw new Failure(400, `the body is not a ConversionRequest: ${explain(error, invocation.body)}`);
+  if (error) throw new HttpError(400, `the body is not a ConversionRequest: ${explain(error, invocation.body)}`);
   const { uid, desiredAPIVersion, objects } = data;
   invocation.uid = uid || invocation.uid;
   try {
@@ -27,7 +29,7 @@ export async function convert(
     }
     return { uid, convertedObjects, result: { status: "Success" } };
   } catch (thrown) {
-    const { message } = failureOf(thrown);
+    const { message } = httpErrorOf(thrown);
     log("error", message, { uid: invocation.uid });
     return { uid, result: { status: "Failure", message } };
   }

@@ -1,12 +1,13 @@
 // A handler file's default export, made ready to answer calls.
 import type { ConvertedKind } from "../protocol/conversion.ts";
+import { InputError } from "../protocol/errors.ts";
 import type { Phase } from "../protocol/headers.ts";
-import { describeValue, InputError } from "../protocol/input-error.ts";
 import { type Json, valueAt } from "../protocol/json.ts";
+import { describeValue } from "../protocol/text.ts";
 import { type AdmissionPolicy, isPolicy, type Policy } from "../sdk/policy.ts";
 import { admit } from "./admit.ts";
 import { convert } from "./convert.ts";
-import { Failure, failureOf } from "./failure.ts";
+import { HttpError, httpErrorOf } from "./http-error.ts";
 import type { Log } from "./log.ts";
 import { loadSettings } from "./settings.ts";
 
@@ -58,7 +59,7 @@ export async function loadFunction(
       const chosen = phase === undefined ? policies : policies.filter((policy) => policy.phase === phase);
       if (chosen.length === 0) {
         const found = `called in the phase ${describeValue(phase)}`;
-        throw new Failure(400, `${found}, but it can only ${phases.join(" and ")}: check the route that names it`);
+        throw new HttpError(400, `${found}, but it can only ${phases.join(" and ")}: check the route that names it`);
       }
       const routeSettings = settingsFor(invocation.params);
       return admit(invocation, chosen, {
@@ -83,8 +84,8 @@ async function setUp(policies: AdmissionPolicy[]): Promise<Map<unknown, unknown>
     try {
       states.set(setup, await setup());
     } catch (thrown) {
-      const { message, frames } = failureOf(thrown);
-      throw new Failure(500, `set-up failed: ${message}`, frames);
+      const { message, frames } = httpErrorOf(thrown);
+      throw new HttpError(500, `set-up failed: ${message}`, frames);
     }
   }
   return states;

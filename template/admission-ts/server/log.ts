@@ -1,6 +1,7 @@
 // JSON lines on stdout. A logging library would cost a function more at start than all the rest of its server.
-import { printable } from "../protocol/input-error.ts";
+
 import { stringifyJson } from "../protocol/json.ts";
+import { printable } from "../protocol/text.ts";
 
 export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];

@@ -2,12 +2,12 @@
 import { once } from "node:events";
 import type { IncomingMessage, Server } from "node:http";
 import { createRequire } from "node:module";
-import { InputError, messageOf } from "../protocol/input-error.ts";
+import { InputError, messageOf } from "../protocol/errors.ts";
 import { stringifyJson } from "../protocol/json.ts";
-import { callHandler, type Reply } from "./calls.ts";
+import { callHandler, type SendReply } from "./calls.ts";
 import { type Config, readConfig } from "./config.ts";
-import { failureOf } from "./failure.ts";
 import { loadFunction } from "./function.ts";
+import { httpErrorOf } from "./http-error.ts";
 import { exitOnceLogged, exitWith, type Log, logFrom, writeLog } from "./log.ts";
 
 // An `import` of these would evaluate all their lazy exports. On Node 24 that loads a whole WebSocket client.
@@ -28,7 +28,7 @@ export async function serve(exported: unknown): Promise<void> {
   try {
     await start(exported);
   } catch (thrown) {
-    const { message, frames } = failureOf(thrown);
+    const { message, frames } = httpErrorOf(thrown);
     exitWith(message, { frames });
   }
 }
@@ -41,7 +41,7 @@ async function start(exported: unknown): Promise<void> {
   const info = { phases: loaded.phases, converts: loaded.converts.length > 0 ? loaded.converts : undefined };
   let isStopping = false;
 
-  function route(request: IncomingMessage, reply: Reply): void {
+  function route(request: IncomingMessage, reply: SendReply): void {
     const path = request.url?.split("?", 1)[0];
     if (request.method === "POST") handleCall(request, reply);
     else if (path === "/_/info") reply(200, info);

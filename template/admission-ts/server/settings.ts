@@ -1,10 +1,13 @@
 // A policy's settings: its schema, filled from the environment and then from a route's params.
+
+import { InputError, messageOf } from "../protocol/errors.ts";
 import { PARAMS_HEADER } from "../protocol/headers.ts";
-import { describeValue, formatPath, InputError, messageOf, type Problem, problemsOf } from "../protocol/input-error.ts";
 import { isJsonObject, type JsonObject, parseJson } from "../protocol/json.ts";
+import { type Problem, problemsOf } from "../protocol/parse-input.ts";
+import { describeValue, formatPath } from "../protocol/text.ts";
 import type { SettingsSchema } from "../sdk/policy.ts";
 import { SERVER_VARIABLES } from "./config.ts";
-import { Failure } from "./failure.ts";
+import { HttpError } from "./http-error.ts";
 import { convertText, variableOf } from "./variables.ts";
 
 type Schema = SettingsSchema<unknown>;
@@ -66,7 +69,7 @@ function readParams(header: string, knownKeys: Set<string>): JsonObject {
   if (unknownKey === undefined) return params;
   const expected = knownKeys.size === 0 ? "none, as the function has no settings" : [...knownKeys].join(" or ");
   const place = formatPath(["params", unknownKey]);
-  throw new Failure(400, `bad setting: ${place}: found an unknown key, expected ${expected}`);
+  throw new HttpError(400, `bad setting: ${place}: found an unknown key, expected ${expected}`);
 }
 
 function parseParams(header: string): JsonObject {
@@ -75,7 +78,7 @@ function parseParams(header: string): JsonObject {
     if (isJsonObject(params)) return params;
     throw new InputError(`found ${describeValue(params)}, expected a map`);
   } catch (error) {
-    throw new Failure(400, `the header ${PARAMS_HEADER}: ${messageOf(error)}`);
+    throw new HttpError(400, `the header ${PARAMS_HEADER}: ${messageOf(error)}`);
   }
 }
 
@@ -84,7 +87,7 @@ function parseSettings(schema: Schema, variables: Values | undefined, params: Js
   const values = { ...variables, ...Object.fromEntries(ownParams) };
   const result = schema.safeParse(values);
   if (result.success) return result.data;
-  throw new Failure(400, explainSettings(problemsOf(result.error, values), values, params));
+  throw new HttpError(400, explainSettings(problemsOf(result.error, values), values, params));
 }
 
 function isAbsent({ path: [key] }: Problem, values: Values): boolean {

@@ -1,6 +1,7 @@
 // Turns the text of an environment variable into the value that its schema takes.
 import type * as z from "zod";
-import { describeValue, InputError } from "../protocol/input-error.ts";
+import { InputError } from "../protocol/errors.ts";
+import { describeValue } from "../protocol/text.ts";
 import { partOf } from "../sdk/schema-parts.ts";
 
 /** `maxMemory` becomes `MAX_MEMORY`. */

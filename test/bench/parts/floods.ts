@@ -3,11 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parse } from "yaml";
-import {
-  MAX_CONVERSION_BYTES,
-  MAX_MAPS_AND_LISTS,
-  MAX_REVIEW_BYTES,
-} from "../../../template/admission-ts/protocol/limits.ts";
+import { MAX_CONVERSION_BYTES, MAX_MAPS_AND_LISTS, MAX_REVIEW_BYTES } from "#protocol";
 import { ROOT } from "../../support/paths.ts";
 import type { Reply } from "../support/connection.ts";
 import { send } from "../support/load.ts";

@@ -2,13 +2,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { InputError, stringifyJson } from "#protocol";
 import { documentsOf, manifestsOf } from "../../../cli/files/read.ts";
 import { indentContinuations } from "../../../cli/files/yaml-indent.ts";
 import { expandVariables } from "../../../cli/local/expand-variables.ts";
 import { EMPTY_STACK, withFunction } from "../../../cli/scaffold/stack-entry.ts";
-import { loadRoutes } from "../../../proxy/route/load.ts";
-import { InputError } from "../../../template/admission-ts/protocol/input-error.ts";
-import { stringifyJson } from "../../../template/admission-ts/protocol/json.ts";
+import { loadRoutes } from "../../../proxy/engine/routes/load.ts";
 import { damaged } from "./damage.ts";
 import { BROKEN, FILES, HEAD, VALUES } from "./samples.ts";
 

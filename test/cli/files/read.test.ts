@@ -17,8 +17,8 @@ function read(content: string | Buffer) {
 }
 
 async function specsOf(content: string | Buffer) {
-  const { items, faults } = await read(content);
-  expect(faults).toEqual([]);
+  const { items, errors } = await read(content);
+  expect(errors).toEqual([]);
   return items.map(({ object }) => object.spec);
 }
 
@@ -31,11 +31,11 @@ test.each(FILES)("reads %s", async (_name, content, specs) => {
 });
 
 test.each(BROKEN)("refuses %s with its line and cause", async (_name, content, message) => {
-  expect(await read(content)).toEqual({ items: [], faults: [expect.stringContaining(`${file}:${message}`)] });
+  expect(await read(content)).toEqual({ items: [], errors: [expect.stringContaining(`${file}:${message}`)] });
 });
 
 test("refuses a line separator, behind which kubectl would see a key and a reader a comment", async () => {
-  expect((await read(`${HEAD}# a\u2028spec: 1`)).faults[0]).toContain(":4: found the character U+2028");
+  expect((await read(`${HEAD}# a\u2028spec: 1`)).errors[0]).toContain(":4: found the character U+2028");
 });
 
 test.each([
@@ -47,7 +47,7 @@ test.each([
   ["a line with no colon", `${HEAD}spec\na: 1`, ":4: not valid YAML: expected a key, a colon"],
   ["a line indented too far", `${HEAD}a: 1\n  b: 2`, ":4: not valid YAML: found a key inside a value"],
 ])("refuses %s", async (_name, content, message) => {
-  expect((await read(content)).faults[0]).toContain(message);
+  expect((await read(content)).errors[0]).toContain(message);
 });
 
 test("knows the line of each document and each item", async () => {
@@ -63,18 +63,18 @@ test("reads a folder to any depth, in order, and goes on after a broken or missi
   for (const name of ["c.yml", "b/z.json", "a.yaml", "notes.txt"]) writeFileSync(join(root, name), HEAD);
   writeFileSync(join(root, "b/broken.yaml"), `${HEAD}---\n[`);
   symlinkSync(root, join(root, "loop"));
-  const { items, faults } = await readFiles([join(root, "absent"), root], manifestsOf);
+  const { items, errors } = await readFiles([join(root, "absent"), root], manifestsOf);
   expect(items.map((item) => item.file)).toEqual(["a.yaml", "b/z.json", "c.yml"].map((name) => join(root, name)));
-  expect(faults).toEqual([`${root}/absent: no such file or directory`, expect.stringContaining("broken.yaml:5: ")]);
+  expect(errors).toEqual([`${root}/absent: no such file or directory`, expect.stringContaining("broken.yaml:5: ")]);
 });
 
 describe("limits", () => {
   const nested = (depth: number) => "[".repeat(depth) + "]".repeat(depth);
 
   test("size", async () => {
-    expect((await read(`${HEAD}spec: ${"a".repeat(17 << 20)}`)).faults[0]).toContain(":1: this document is larger");
+    expect((await read(`${HEAD}spec: ${"a".repeat(17 << 20)}`)).errors[0]).toContain(":1: this document is larger");
     truncateSync(file, 65 << 20);
-    expect((await readFiles([file], manifestsOf)).faults).toEqual([`${file}: larger than the limit of 64 MiB`]);
+    expect((await readFiles([file], manifestsOf)).errors).toEqual([`${file}: larger than the limit of 64 MiB`]);
   });
 
   test.each([
@@ -83,7 +83,7 @@ describe("limits", () => {
   ])("nesting in %s", async (_format, limit, wrap) => {
     expect(await specsOf(wrap(nested(limit - 1)))).toHaveLength(1);
     for (const depth of [limit, 1_000_000]) {
-      expect((await read(wrap(nested(depth)))).faults).toEqual([
+      expect((await read(wrap(nested(depth)))).errors).toEqual([
         `${file}:4: nested deeper than the limit of ${limit} levels`,
       ]);
     }
@@ -91,13 +91,13 @@ describe("limits", () => {
 
   test("nesting through aliases", async () => {
     const text = `${HEAD}a: &a ${nested(200)}\nb: ${nested(200).replace("[]", "[*a]")}`;
-    expect((await read(text)).faults[0]).toContain(":5: nested deeper");
+    expect((await read(text)).errors[0]).toContain(":5: nested deeper");
   });
 
   test.each(["[]", "x".repeat(1000)])("alias expansion %#", async (seed) => {
     const levels = Array.from({ length: 30 }, (_, at) => `a${at + 1}: &a${at + 1} [${`*a${at},`.repeat(9)}]`);
-    const { faults } = await read(`${HEAD}a0: &a0 ${seed}\n${levels.join("\n")}`);
-    expect(faults[0]).toMatch(/:\d+: aliases expand past the limit of 16 MiB$/);
+    const { errors } = await read(`${HEAD}a0: &a0 ${seed}\n${levels.join("\n")}`);
+    expect(errors[0]).toMatch(/:\d+: aliases expand past the limit of 16 MiB$/);
   });
 
   test("a thousand ordinary aliases are no trouble", async () => {

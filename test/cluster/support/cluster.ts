@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Pool } from "undici";
-import { parseJson, stringifyJson } from "../../../template/admission-ts/protocol/json.ts";
+import { parseJson, stringifyJson } from "#protocol";
 import { makeFolder } from "../../support/paths.ts";
 import { run, until } from "../../support/processes.ts";
 import { binaryPath } from "./build-binaries.ts";

@@ -7,7 +7,7 @@ import {
   issueClientCertificate,
   issueServerCertificate,
   type KeyPair,
-} from "../../../proxy/cluster/x509.ts";
+} from "../../../proxy/controller/x509.ts";
 import { freePort, type Started, start } from "../../support/processes.ts";
 import { binaryPath, type Program } from "./build-binaries.ts";
 

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
-import { clusterWideName, SECRET_NAME, webhookConfigurationPath } from "../../../proxy/cluster/names.ts";
+import { clusterWideName, SECRET_NAME, webhookConfigurationPath } from "../../../proxy/controller/names.ts";
 import { COMMAND, makeFolder, ROOT } from "../../support/paths.ts";
 import { freePort, logsOf, run, start, until } from "../../support/processes.ts";
 import type { Variables } from "../../support/proxy.ts";

@@ -3,8 +3,8 @@ import "reflect-metadata";
 import { createPrivateKey, webcrypto, X509Certificate } from "node:crypto";
 import { connect } from "node:tls";
 import * as x509 from "@peculiar/x509";
-import type { Credentials } from "../../../proxy/cluster/credentials.ts";
-import { createAuthority, issueServerCertificate, type Validity } from "../../../proxy/cluster/x509.ts";
+import type { Credentials } from "../../../proxy/controller/credentials.ts";
+import { createAuthority, issueServerCertificate, type Validity } from "../../../proxy/controller/x509.ts";
 import type { Cluster } from "./cluster.ts";
 
 export const HOST = "faas-admit.faas-admit.svc";

@@ -1,9 +1,14 @@
 import { describe, expect, test } from "vitest";
-import { applyPatch } from "../../../template/admission-ts/protocol/apply-patch.ts";
-import { InputError } from "../../../template/admission-ts/protocol/input-error.ts";
-import { type Json, stringifyJson } from "../../../template/admission-ts/protocol/json.ts";
-import { MAX_DEPTH } from "../../../template/admission-ts/protocol/limits.ts";
-import { decodePatch, encodePatch, type PatchOperation } from "../../../template/admission-ts/protocol/patch.ts";
+import {
+  applyPatch,
+  decodePatch,
+  encodePatch,
+  InputError,
+  type Json,
+  MAX_DEPTH,
+  type PatchOperation,
+  stringifyJson,
+} from "#protocol";
 import { DOCUMENT, PATCH_CASES } from "./patch-cases.ts";
 
 const base64 = (text: string) => Buffer.from(text).toString("base64");

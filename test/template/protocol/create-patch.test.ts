@@ -1,10 +1,7 @@
 import fc from "fast-check";
 import { applyPatch as applyIndependently } from "rfc6902";
 import { describe, expect, test } from "vitest";
-import { applyPatch } from "../../../template/admission-ts/protocol/apply-patch.ts";
-import { createPatch } from "../../../template/admission-ts/protocol/create-patch.ts";
-import { equalJson, type Json } from "../../../template/admission-ts/protocol/json.ts";
-import { decodePatch, encodePatch } from "../../../template/admission-ts/protocol/patch.ts";
+import { applyPatch, createPatch, decodePatch, encodePatch, equalJson, type Json } from "#protocol";
 import { editOf, json, SEED } from "./random-json.ts";
 
 // rfc6902 skips the path segments that could pollute a prototype, so it is shown those keys under other names.

@@ -1,9 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../../template/admission-ts/protocol/input-error.ts";
-import { equalJson, parseJson, stringifyJson } from "../../../template/admission-ts/protocol/json.ts";
-import { itemsOf, membersOf } from "../../../template/admission-ts/protocol/json-parts.ts";
-import { JsonScanner } from "../../../template/admission-ts/protocol/json-scanner.ts";
+import { equalJson, InputError, itemsOf, JsonScanner, membersOf, parseJson, stringifyJson } from "#protocol";
 import { awkwardKey, jsonOf, SEED, scalar } from "./random-json.ts";
 
 const RUNS = { seed: SEED, numRuns: 2000 };

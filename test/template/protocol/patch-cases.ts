@@ -1,5 +1,5 @@
 // Where the API server's JSON Patch is easy to get wrong. The cluster tests put the same cases to the real one.
-import type { Json } from "../../../template/admission-ts/protocol/json.ts";
+import type { Json } from "#protocol";
 
 export const DOCUMENT = { map: { a: 1 }, list: [1, 2], text: "x" };
 

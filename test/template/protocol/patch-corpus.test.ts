@@ -1,11 +1,16 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { applyPatch } from "../../../template/admission-ts/protocol/apply-patch.ts";
-import { createPatch } from "../../../template/admission-ts/protocol/create-patch.ts";
-import { InputError } from "../../../template/admission-ts/protocol/input-error.ts";
-import { equalJson, parseJson, stringifyJson } from "../../../template/admission-ts/protocol/json.ts";
-import { decodePatch, encodePatch } from "../../../template/admission-ts/protocol/patch.ts";
+import {
+  applyPatch,
+  createPatch,
+  decodePatch,
+  encodePatch,
+  equalJson,
+  InputError,
+  parseJson,
+  stringifyJson,
+} from "#protocol";
 import { CORPUS, corpusIsAbsent } from "../../support/paths.ts";
 
 const FAILS = "fails";

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import type { Json } from "../../../template/admission-ts/protocol/json.ts";
+import type { Json } from "#protocol";
 
 export const SEED = 6902;
 

@@ -1,7 +1,7 @@
 // Holds an object to the schema of its version, and fills in that schema's defaults.
 import type * as z from "zod";
-import { type Problem, problemsOf } from "../../protocol/input-error.ts";
 import { isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../../protocol/json.ts";
+import { type Problem, problemsOf } from "../../protocol/parse-input.ts";
 import { copyAsJson } from "../draft.ts";
 
 export interface Fit {

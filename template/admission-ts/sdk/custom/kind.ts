@@ -1,13 +1,14 @@
 // A custom kind, declared with a zod schema for each version.
 import * as z from "zod";
+import { InputError } from "../../protocol/errors.ts";
 import type { AdmissionPhase } from "../../protocol/headers.ts";
-import { InputError, parseInput } from "../../protocol/input-error.ts";
+import { parseInput } from "../../protocol/parse-input.ts";
 import { coversSubresource, type ObjectArguments, objectOptionsSchema, refuseOtherKinds } from "../objects.ts";
 import { defineConversion, definePolicy, isFunction, isObjectSchema, type Policy, readArguments } from "../policy.ts";
 import type { AnyObject, ObjectMeta } from "../wire.ts";
-import { judgeCustom } from "./judge.ts";
+import { evaluateCustom } from "./evaluate.ts";
 import { refuseRewrites } from "./rewrites.ts";
-import { type Conversion, Versions } from "./versions.ts";
+import { type VersionConversion, Versions } from "./versions.ts";
 
 type Schemas = Record<string, z.ZodObject>;
 
@@ -69,7 +70,7 @@ export function defineKind(definition: unknown): CustomKind {
       phase,
       appliesTo: (request) =>
         request.kind.kind === kind && request.kind.group === group && coversSubresource(request, options.subresources),
-      judge: (call) => judgeCustom(versions, phase, call, handler),
+      evaluate: (call) => evaluateCustom(versions, phase, call, handler),
     });
   };
 
@@ -85,7 +86,7 @@ export function defineKind(definition: unknown): CustomKind {
 
 /** Bundling checks no types, and a policy for a misspelt kind would allow everything. */
 function readDefinition(definition: unknown): Versions {
-  const converter = z.custom<Conversion["toHub"]>(isFunction, "expected a function");
+  const converter = z.custom<VersionConversion["toHub"]>(isFunction, "expected a function");
   const schema = z.strictObject({
     group: z.string().regex(/^[a-z\d-]+(\.[a-z\d-]+)+$/, 'expected a domain such as "todo.example.com"'),
     kind: z.string().regex(/^[A-Za-z][A-Za-z\d-]*$/, 'expected a name such as "TodoList"'),

@@ -1,6 +1,7 @@
 // A schema may check a value or give a default. If it rewrote one, it would vouch for a value that is not the stored one.
 import type * as z from "zod";
-import { formatPath, InputError } from "../../protocol/input-error.ts";
+import { InputError } from "../../protocol/errors.ts";
+import { formatPath } from "../../protocol/text.ts";
 import { innerOf, partOf } from "../schema-parts.ts";
 
 type Schema = z.core.$ZodType;
@@ -24,8 +25,8 @@ const NOT_JSON = new Map([
 export function refuseRewrites(root: Schema, owner: string): void {
   const paths = new Map<Schema, string[]>([[root, []]]);
   for (const [schema, path] of paths) {
-    const fault = faultOf(schema);
-    if (fault) throw new InputError([owner, formatPath(path), fault].filter(Boolean).join(": "));
+    const problem = problemOf(schema);
+    if (problem) throw new InputError([owner, formatPath(path), problem].filter(Boolean).join(": "));
     const shape: z.core.$ZodShape = Reflect.get(schema._zod.def, "shape") ?? {};
     const add = (part: Schema | undefined, at: string[]) => {
       if (part && !paths.has(part) && paths.size < MAX_SCHEMAS) paths.set(part, at);
@@ -40,7 +41,7 @@ function unnamedPartsOf(schema: Schema): (Schema | undefined)[] {
   return [innerOf(schema), ...names.flatMap((name) => partOf(schema, name))];
 }
 
-function faultOf({ _zod: { def } }: Schema): string | undefined {
+function problemOf({ _zod: { def } }: Schema): string | undefined {
   const advice = "expected only checks and defaults: change values in a mutate()";
   if (REWRITES.has(def.type)) return `found ${REWRITES.get(def.type)}, ${advice}`;
   if (NOT_JSON.has(def.type)) return `found z.${def.type}(), expected ${NOT_JSON.get(def.type)}`;

@@ -1,12 +1,13 @@
 // The versions of a custom kind, and the way from any of them to any other, through the hub.
 import type * as z from "zod";
 import { describeObject } from "../../protocol/conversion.ts";
-import { describeValue, formatPath, InputError, messageOf } from "../../protocol/input-error.ts";
+import { InputError, messageOf } from "../../protocol/errors.ts";
 import { isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../../protocol/json.ts";
+import { describeValue, formatPath } from "../../protocol/text.ts";
 import { copyAsJson } from "../draft.ts";
 import { shapeOf } from "../schema-parts.ts";
 
-export interface Conversion {
+export interface VersionConversion {
   toHub(object: JsonObject): unknown;
   fromHub(object: JsonObject): unknown;
 }
@@ -16,7 +17,7 @@ export interface Version {
   apiVersion: string;
   schema: z.ZodObject;
   /** The hub has none. */
-  conversion: Conversion | undefined;
+  conversion: VersionConversion | undefined;
 }
 
 export class Versions {
@@ -54,7 +55,7 @@ export class Versions {
   }
 }
 
-function step(convert: Conversion["toHub"], source: JsonObject, from: Version, to: Version): JsonObject {
+function step(convert: VersionConversion["toHub"], source: JsonObject, from: Version, to: Version): JsonObject {
   const given = copyAsJson(source);
   given.metadata ??= {};
   const returned = convert(given);
@@ -75,10 +76,10 @@ function keptMetadata(source: Json | undefined, returned: Json | undefined): Jso
   for (const key of ["labels", "annotations"]) {
     const map = valueAt(returned, key);
     if (!isJsonObject(map)) continue;
-    const fault = Object.entries(map).find(([, value]) => typeof value !== "string");
-    if (fault) {
+    const problem = Object.entries(map).find(([, value]) => typeof value !== "string");
+    if (problem) {
       throw new InputError(
-        `${formatPath(["metadata", key, fault[0]])}: found ${describeValue(fault[1])}, expected a string`,
+        `${formatPath(["metadata", key, problem[0]])}: found ${describeValue(problem[1])}, expected a string`,
       );
     }
     if (Object.keys(map).length > 0) kept[key] = map;

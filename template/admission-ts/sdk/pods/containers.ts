@@ -1,5 +1,5 @@
 import type { V1Container } from "@kubernetes/client-node";
-import { InputError } from "../../protocol/input-error.ts";
+import { InputError } from "../../protocol/errors.ts";
 import type { Placeholders } from "../draft.ts";
 import { hasShape, type Wire } from "../wire.ts";
 import type { PodSpec } from "./review.ts";

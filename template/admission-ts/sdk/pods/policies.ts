@@ -6,15 +6,15 @@ import { WORKLOAD_KINDS } from "../../protocol/kinds.ts";
 import type { ReadWatch } from "../changes.ts";
 import { copyAsJson } from "../draft.ts";
 import {
-  type Call,
+  type Decision,
   definePolicy,
   isFunction,
   optionsSchema,
   type Policy,
   type PolicyArguments,
+  type PolicyCall,
   type PolicyOptions,
   readArguments,
-  type Verdict,
 } from "../policy.ts";
 import { allowed, asWarning, type Handler, runHandler } from "../review.ts";
 import { subjectOf } from "../subject.ts";
@@ -84,16 +84,16 @@ function podPolicy<Settings, State>(phase: AdmissionPhase, given: PodArguments<S
     ...options,
     phase,
     appliesTo: (request) => kinds.includes(request.kind.kind) && changesPod(request),
-    judge: (call) => judgePod(phase, call, handler, options),
+    evaluate: (call) => evaluatePod(phase, call, handler, options),
   });
 }
 
-async function judgePod<Settings, State>(
+async function evaluatePod<Settings, State>(
   phase: AdmissionPhase,
-  call: Call<Settings, State>,
+  call: PolicyCall<Settings, State>,
   handler: PodHandler<Settings, State>,
   { reads = {}, kinds = WORKLOAD_KINDS }: PodOptions<Settings, State>,
-): Promise<Verdict> {
+): Promise<Decision> {
   const { request } = call;
   const workload = workloadOf(request);
   const { sent, object, oldObject, placeholders } = subjectOf<AnyObject>(request, phase);

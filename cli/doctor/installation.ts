@@ -1,0 +1,58 @@
+// What every check needs to know of an installation.
+
+import { type ClusterSettings, webhookConfigurationPath } from "#controller";
+import { loadRoutes, type RouteTable } from "#engine";
+import { type ClusterClient, Discovery, listNamespaces, type Namespace } from "#kube";
+import { type AdmissionPhase, type Catalog, PHASES } from "#protocol";
+import { readSettings } from "#proxy";
+import { DEFAULT_VARIABLES } from "../install/plan.ts";
+import { type Deployed, find, readRoutes } from "./deployed.ts";
+import { configurationSchema, type Webhook } from "./webhooks.ts";
+
+export interface Setup {
+  settings: ClusterSettings;
+  table: RouteTable;
+  /** The webhooks came with the manifests, and the proxy writes nothing. */
+  isStatic: boolean;
+}
+
+export interface Installation extends Setup {
+  client: ClusterClient;
+  namespace: string;
+  deployed: Deployed;
+  catalog: Catalog;
+  namespaces: Namespace[];
+  /** Undefined where the configuration has been deleted. */
+  registration: Record<AdmissionPhase, Webhook[] | undefined>;
+  /** Of both phases. */
+  webhooks: Webhook[];
+}
+
+/** Throws the InputError that the proxy would stop with. */
+export async function readSetup(client: ClusterClient, namespace: string, deployed: Deployed): Promise<Setup> {
+  const isStatic = !deployed.environment.POD_NAMESPACE;
+  const { DEFAULT_KINDS, DEFAULT_OPERATIONS } = DEFAULT_VARIABLES;
+  const environment = isStatic
+    ? { DEFAULT_KINDS, DEFAULT_OPERATIONS, ...deployed.environment, POD_NAMESPACE: namespace }
+    : deployed.environment;
+  const settings = readSettings(environment).cluster;
+  if (settings === undefined) throw new Error("POD_NAMESPACE was not read");
+  return { settings, isStatic, table: loadRoutes(environment, await readRoutes(client, namespace, deployed)) };
+}
+
+export async function readInstallation(client: ClusterClient, deployed: Deployed, setup: Setup): Promise<Installation> {
+  const { namespace } = setup.settings;
+  const webhooksOf = async (phase: AdmissionPhase) =>
+    (await find(client, webhookConfigurationPath(phase, namespace), configurationSchema))?.webhooks;
+  const registration = { mutate: await webhooksOf("mutate"), validate: await webhooksOf("validate") };
+  return {
+    ...setup,
+    client,
+    namespace,
+    deployed,
+    catalog: await new Discovery(client).refresh(),
+    namespaces: await listNamespaces(client),
+    registration,
+    webhooks: PHASES.flatMap((phase) => registration[phase] ?? []),
+  };
+}

@@ -1,0 +1,74 @@
+import { isDeepStrictEqual } from "node:util";
+import * as z from "zod";
+import { type ClusterClient, hasStatus, metadataSchema } from "#kube";
+import { type Credentials, canServe, nextCredentials } from "./credentials.ts";
+import { MANAGED_LABEL, SECRET_NAME, secretPath, serviceHost } from "./names.ts";
+
+const pem = z
+  .string()
+  .default("")
+  .transform((base64) => Buffer.from(base64, "base64").toString());
+
+export const secretSchema = z.object({
+  metadata: metadataSchema,
+  data: z.object({ "ca.crt": pem, "ca.key": pem, "tls.crt": pem, "tls.key": pem }).prefault({}),
+});
+
+/** Keeps the Secret sound. Every replica may write it: of those that try together one wins, and the rest read again. */
+export class CertificateReconciler {
+  readonly #client: ClusterClient;
+  readonly #namespace: string;
+  #credentials: Credentials | undefined;
+  #isCurrent = false;
+
+  constructor(client: ClusterClient, namespace: string) {
+    this.#client = client;
+    this.#namespace = namespace;
+  }
+
+  /** The last sound content of the Secret. Nothing is ever served that the Secret has not held. */
+  get credentials(): Credentials | undefined {
+    return this.#credentials;
+  }
+
+  /** False while the Secret cannot be read: another replica may have renewed the CA since. */
+  get isCurrent(): boolean {
+    return this.#isCurrent;
+  }
+
+  /** `publishedBundle` is what the API server is known to have trusted for a while, if anything. */
+  async refresh(publishedBundle: string | undefined): Promise<void> {
+    try {
+      await this.#renew(publishedBundle);
+    } catch (error) {
+      if (!hasStatus(error, 409)) throw error;
+      await this.#renew(publishedBundle);
+    }
+  }
+
+  async #renew(publishedBundle: string | undefined): Promise<void> {
+    const path = secretPath(this.#namespace);
+    const host = serviceHost(this.#namespace);
+    this.#isCurrent = false;
+    const secret = await this.#client.get(path, secretSchema);
+    const stored = secret.data;
+    if (canServe(stored, host)) this.#adopt(stored);
+
+    if (secret.metadata.labels[MANAGED_LABEL] !== "true") {
+      const name = `${this.#namespace}/${SECRET_NAME}`;
+      throw new Error(`the Secret ${name} lacks the label ${MANAGED_LABEL}=true, so it is neither filled nor renewed`);
+    }
+    const published = publishedBundle === stored["ca.crt"];
+    const next = await nextCredentials({ host, stored, remembered: this.#credentials, published });
+    if (isDeepStrictEqual(next, stored)) return;
+
+    const data = Object.entries(next).map(([key, text]) => [key, Buffer.from(text).toString("base64")]);
+    await this.#client.change(path, secret, { data: Object.fromEntries(data) });
+    this.#adopt(next);
+  }
+
+  #adopt(credentials: Credentials): void {
+    this.#credentials = credentials;
+    this.#isCurrent = true;
+  }
+}

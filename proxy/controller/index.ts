@@ -1,0 +1,22 @@
+// The reconcilers of the certificate and the webhook configurations. The command imports them as "#controller".
+export { apiServiceIsAvailable, apiServiceSchema, convertedDefinitions } from "./bundles.ts";
+export { secretSchema } from "./certificate-reconciler.ts";
+export { certificatesIn, hasKey } from "./credentials.ts";
+export {
+  AGGREGATED_GROUP,
+  AGGREGATED_VERSION,
+  API_SERVICE_NAME,
+  API_SERVICE_PATH,
+  clusterWideName,
+  MANAGED_LABEL,
+  NAME,
+  SECRET_NAME,
+  SERVICE_PORT,
+  serviceHost,
+  WEBHOOK_CONFIGURATIONS,
+  webhookConfigurationPath,
+} from "./names.ts";
+export { type ClusterSettings, exemptNamespacesSchema } from "./settings.ts";
+export { unregistrableKinds, VITAL, type WebhookRule, webhookRulesOf } from "./webhook-rules.ts";
+export { rulesToKeep, storedWebhookSchema, webhooksFor } from "./webhooks.ts";
+export { createAuthority, issueServerCertificate } from "./x509.ts";

@@ -1,0 +1,139 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Logger } from "pino";
+import * as z from "zod";
+import type { RouteTable } from "#engine";
+import { type ClusterClient, Discovery, hasStatus, metadataSchema } from "#kube";
+import { type AdmissionPhase, type Catalog, PHASES } from "#protocol";
+import {
+  apiServiceIsAvailable,
+  convertedDefinitions,
+  putBundleInApiService,
+  putBundleInDefinition,
+} from "./bundles.ts";
+import type { Lease } from "./lease.ts";
+import { API_SERVICE_NAME, NAME, webhookConfigurationPath } from "./names.ts";
+import type { ClusterSettings } from "./settings.ts";
+import type { Steps } from "./steps.ts";
+import { unregistrableKinds, type WebhookRule, webhookRulesOf } from "./webhook-rules.ts";
+import { rulesToKeep, storedWebhookSchema, webhooksFor } from "./webhooks.ts";
+
+export const REGISTRATION_STEPS = ["discovery", "api-service", "conversion", ...PHASES] as const;
+type Step = (typeof REGISTRATION_STEPS)[number];
+
+const configurationSchema = z.object({
+  metadata: metadataSchema,
+  webhooks: z.array(storedWebhookSchema).default([]),
+});
+
+/** The CAs to trust, in base64. If we cannot be sure of them, they only go where there are none. */
+export interface CaBundle {
+  base64: string | undefined;
+  isCertain: boolean;
+}
+
+export interface RegistrationParts {
+  client: ClusterClient;
+  settings: ClusterSettings;
+  lease: Lease;
+  steps: Steps;
+  log: Logger;
+}
+
+/** Makes the webhook configurations match the routes, and every copy of the CA match the Secret. */
+export class RegistrationReconciler {
+  readonly #parts: RegistrationParts;
+  readonly #discovery: Discovery;
+  #plan: { table: RouteTable; catalog: Catalog; rules: Record<AdmissionPhase, WebhookRule[]> } | undefined;
+
+  constructor(parts: RegistrationParts) {
+    this.#parts = parts;
+    this.#discovery = new Discovery(parts.client);
+  }
+
+  /** Tells whether everything that holds our CA was found to have `bundle` already. */
+  async register(table: RouteTable, bundle: CaBundle): Promise<boolean> {
+    const { client, settings, steps } = this.#parts;
+    const discovered = await steps.attempt("discovery", () => this.#discovery.refresh());
+    // Without discovery we may not know of a CRD that lacks the bundle.
+    const inPlace = [discovered !== undefined || table.conversions.length === 0];
+    const caBundle = bundle.isCertain ? bundle.base64 : undefined;
+    if (caBundle && settings.aggregated) {
+      const write = async () => this.#noteWrite(API_SERVICE_NAME, await putBundleInApiService(client, caBundle));
+      inPlace.push(await this.#step("api-service", write));
+    }
+    for (const phase of PHASES) inPlace.push(await this.#step(phase, () => this.#writeWebhooks(phase, table, bundle)));
+    if (caBundle && table.conversions.length > 0) inPlace.push(await this.#keepDefinitions(table, caBundle));
+    return caBundle !== undefined && inPlace.every(Boolean);
+  }
+
+  /** Tells whether `write` found nothing to do. An object that is gone is reported, but holds no old CA. */
+  async #step(step: Step, write: () => Promise<boolean>): Promise<boolean> {
+    if (!this.#parts.lease.isHeld) return false;
+    let isGone = false;
+    const wrote = await this.#parts.steps.attempt(step, () =>
+      write().catch((error: unknown) => {
+        // Somebody else wrote first. The next round reads their version.
+        if (hasStatus(error, 409)) return true;
+        isGone = hasStatus(error, 404);
+        throw error;
+      }),
+    );
+    return isGone || wrote === false;
+  }
+
+  async #writeWebhooks(phase: AdmissionPhase, table: RouteTable, bundle: CaBundle): Promise<boolean> {
+    const { client, settings } = this.#parts;
+    const path = webhookConfigurationPath(phase, settings.namespace);
+    const stored = await client.get(path, configurationSchema);
+    const { catalog } = this.#discovery;
+    const rules = [...this.#rules(table, catalog)[phase], ...rulesToKeep(stored.webhooks, catalog)];
+    const found = stored.webhooks.map(({ clientConfig }) => clientConfig.caBundle).find(Boolean);
+    const caBundle = bundle.isCertain ? bundle.base64 : (found ?? bundle.base64);
+    const webhooks = webhooksFor({ phase, table, rules, settings, caBundle });
+    if (isDeepStrictEqual(webhooks, stored.webhooks)) return false;
+    // Until the API server can reach us through itself, a first registration would only fail requests.
+    if (settings.aggregated && stored.webhooks.length === 0 && !(await apiServiceIsAvailable(client))) return false;
+    return this.#noteWrite(`the ${phase} webhooks`, await client.change(path, stored, { webhooks }));
+  }
+
+  async #keepDefinitions({ conversions }: RouteTable, caBundle: string): Promise<boolean> {
+    const { client, settings } = this.#parts;
+    let inPlace = false;
+    await this.#step("conversion", async () => {
+      const { resources } = this.#discovery.catalog;
+      const definitions = await convertedDefinitions(client, settings.namespace, conversions, resources);
+      const writes = definitions.map(async (found) =>
+        this.#noteWrite(found.definition.metadata.name, await putBundleInDefinition(client, found, caBundle)),
+      );
+      inPlace = !(await Promise.all(writes)).includes(true);
+      const unused = conversions.filter((route) => !definitions.some((found) => found.route === route));
+      if (unused.length === 0) return !inPlace;
+      throw new Error(
+        `${unused.map(({ source }) => source).join(", ")}: found no CRD of that kind that names the Service ` +
+          `${settings.namespace}/${NAME} and that the proxy may read; see --crd in "faas-admit manifests --help"`,
+      );
+    });
+    return inPlace;
+  }
+
+  /** Worked out again only when the routes or the cluster's kinds change. */
+  #rules(table: RouteTable, catalog: Catalog): Record<AdmissionPhase, WebhookRule[]> {
+    if (this.#plan?.table === table && this.#plan.catalog === catalog) return this.#plan.rules;
+    const { resources } = catalog;
+    for (const { route, kind } of resources.length > 0 ? unregistrableKinds(table, resources) : []) {
+      const fields = { kind: kind.text, function: route.function, source: route.source };
+      this.#parts.log.warn(fields, "the cluster sends no such kind to webhooks; it is registered once it appears");
+    }
+    const rules = {
+      mutate: webhookRulesOf(table, "mutate", resources),
+      validate: webhookRulesOf(table, "validate", resources),
+    };
+    this.#plan = { table, catalog, rules };
+    return rules;
+  }
+
+  #noteWrite(what: string, wrote: boolean): boolean {
+    if (wrote) this.#parts.log.info({ what }, "updated the registration");
+    return wrote;
+  }
+}

@@ -1,0 +1,56 @@
+import * as z from "zod";
+import { commaSeparated, type Environment, namespaceSchema, readRouteDefaults, readVariables } from "#engine";
+import { InputError } from "#protocol";
+import { type Requirement, selectorTextSchema } from "./selector.ts";
+
+export const exemptNamespacesSchema = commaSeparated(namespaceSchema).default(["kube-system", "openfaas"]);
+
+export interface ClusterSettings {
+  namespace: string;
+  namespaceSelector: Requirement[];
+  /** With the proxy's own namespace and that of the functions. */
+  exemptNamespaces: string[];
+  aggregated: boolean;
+  /** Set when somebody else, such as cert-manager, looks after the certificate. */
+  certificateFile: string | undefined;
+  kubeconfig: string | undefined;
+}
+
+/** Nothing without POD_NAMESPACE: the proxy then never contacts a cluster. */
+export function readClusterSettings(environment: Environment): ClusterSettings | undefined {
+  const variables = readVariables(
+    {
+      POD_NAMESPACE: namespaceSchema.optional(),
+      NAMESPACE_SELECTOR: selectorTextSchema.default([]),
+      EXEMPT_NAMESPACES: exemptNamespacesSchema,
+      AGGREGATED: z.enum(["true", "false"]).default("false"),
+    },
+    environment,
+  );
+  const namespace = variables.POD_NAMESPACE;
+  const aggregated = variables.AGGREGATED === "true";
+  if (namespace === undefined) {
+    if (aggregated) throw missing("POD_NAMESPACE", "a namespace, since AGGREGATED is set");
+    return undefined;
+  }
+  if (aggregated && environment.CLIENT_CA_FILE) {
+    throw new InputError("bad setting: CLIENT_CA_FILE: found a file, expected nothing, since AGGREGATED is set");
+  }
+
+  const { kinds, operations, functionNamespace } = readRouteDefaults(environment);
+  const because = "since a proxy with POD_NAMESPACE registers itself";
+  if (kinds === undefined) throw missing("DEFAULT_KINDS", `kinds such as workloads, ${because}`);
+  if (operations === undefined) throw missing("DEFAULT_OPERATIONS", `operations such as CREATE,UPDATE, ${because}`);
+  return {
+    namespace,
+    namespaceSelector: variables.NAMESPACE_SELECTOR,
+    exemptNamespaces: [...new Set([...variables.EXEMPT_NAMESPACES, namespace, functionNamespace])].sort(),
+    aggregated,
+    certificateFile: environment.TLS_CERT_FILE || undefined,
+    kubeconfig: environment.KUBECONFIG || undefined,
+  };
+}
+
+function missing(variable: string, expected: string): InputError {
+  return new InputError(`bad setting: ${variable}: found nothing, expected ${expected}`);
+}

@@ -1,0 +1,55 @@
+import { CallFailure, CHECK_ITS_PODS, type FailureCause } from "./failure.ts";
+
+const TIMEOUTS_BEFORE_PROBE = 3;
+export const PROBE_TIMEOUT_MS = 1000;
+const PROBE_INTERVAL_MS = 250;
+
+/** How long one failed probe counts, from its start. So a function is called again this soon after it recovers. */
+const PROBE_VALID_MS = 1750;
+
+const NO_SIGN_OF_LIFE: FailureCause[] = ["timeout", "unreachable", "not-ready"];
+
+export const KNOWN_UNREACHABLE = new CallFailure(
+  "unreachable",
+  "was not called: it answers neither calls nor its health check",
+  CHECK_ITS_PODS,
+);
+
+/**
+ * Spares callers the wait for a function that is not there. Only timeouts matter, since other failures are quick.
+ * An object can make a function throw or dawdle, so timeouts alone prove nothing: the health check has to fail too.
+ */
+export class CircuitBreaker {
+  readonly #probe: () => Promise<Buffer | CallFailure>;
+  #timeouts = 0;
+  #unreachableUntil = 0;
+  #nextProbeAt = 0;
+
+  constructor(probe: () => Promise<Buffer | CallFailure>) {
+    this.#probe = probe;
+  }
+
+  isUnreachable(): boolean {
+    if (this.#timeouts < TIMEOUTS_BEFORE_PROBE) return false;
+    void this.#probeIfDue();
+    return performance.now() < this.#unreachableUntil;
+  }
+
+  record(result: Buffer | CallFailure): void {
+    if (!(result instanceof CallFailure) || result.cause === "function-error") this.#timeouts = 0;
+    else if (result.cause === "timeout" && ++this.#timeouts >= TIMEOUTS_BEFORE_PROBE) void this.#probeIfDue();
+  }
+
+  async #probeIfDue(): Promise<void> {
+    const start = performance.now();
+    if (start < this.#nextProbeAt) return;
+    this.#nextProbeAt = start + PROBE_INTERVAL_MS;
+    const result = await this.#probe();
+    if (result instanceof CallFailure && NO_SIGN_OF_LIFE.includes(result.cause)) {
+      this.#unreachableUntil = Math.max(this.#unreachableUntil, start + PROBE_VALID_MS);
+    } else {
+      this.#timeouts = 0;
+      this.#unreachableUntil = 0;
+    }
+  }
+}

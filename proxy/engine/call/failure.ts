@@ -1,0 +1,40 @@
+import { printable, shorten } from "#protocol";
+
+/** A fixed set, since each is a metric's label. docs/troubleshooting.md has a row for each. */
+export type FailureCause =
+  | "timeout"
+  | "unreachable"
+  | "not-found"
+  | "not-ready"
+  | "connection-lost"
+  | "overloaded"
+  | "proxy-limit"
+  | "gateway"
+  | "function-error"
+  | "bad-answer"
+  | "bad-patch"
+  | "cancelled";
+
+/** Why a function gave no verdict. */
+export class CallFailure {
+  readonly cause: FailureCause;
+  readonly #what: string;
+  readonly #advice: string;
+  readonly #quote: string;
+
+  /** `quote` is whatever comes from the function's answer, and so may repeat what it was sent. */
+  constructor(cause: FailureCause, what: string, advice: string, quote = "") {
+    this.cause = cause;
+    this.#what = what;
+    this.#advice = advice;
+    this.#quote = printable(shorten(quote.replace(/\s+/g, " ").trim(), 500));
+  }
+
+  describe(functionName: string, { withQuote = true } = {}): string {
+    const quote = withQuote && this.#quote !== "" ? ` (${this.#quote})` : "";
+    return `function "${functionName}" ${this.#what}${quote}; ${this.#advice}`;
+  }
+}
+
+export const CHECK_ITS_LOGS = "check its logs";
+export const CHECK_ITS_PODS = "check that its pods are ready and not restarting";

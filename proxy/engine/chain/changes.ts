@@ -1,0 +1,56 @@
+import {
+  applyPatch,
+  createPatch,
+  decodePatch,
+  InputError,
+  inMebibytes,
+  isJsonObject,
+  MAX_REVIEW_BYTES,
+  type PatchOperation,
+} from "#protocol";
+import { CallFailure } from "../call/failure.ts";
+import type { Route } from "../routes/route.ts";
+import { type Admission, objectOf, withObject } from "./admission.ts";
+import { HiddenValueChanged, isHiddenFrom, redacted, withValuesOf } from "./secrets.ts";
+
+export interface Change {
+  /** The request as the next function sees it. */
+  admission: Admission;
+  /** What really changed, in plain RFC 6902 whatever the function sent. */
+  patch: PatchOperation[];
+}
+
+/** Applies a mutator's base64 patch. It gives undefined where that changes nothing. */
+export function changeOf(encodedPatch: string, route: Route, admission: Admission): Change | CallFailure | undefined {
+  try {
+    return applied(decodePatch(encodedPatch), admission, isHiddenFrom(route, admission));
+  } catch (error) {
+    if (error instanceof HiddenValueChanged) {
+      const what = "changed a value of a Secret that it saw redacted";
+      return new CallFailure("bad-patch", what, "check the function, or name the kind Secret in its route");
+    }
+    if (!(error instanceof InputError)) throw error;
+    const advice = "check its patch with faas-admit check";
+    return new CallFailure("bad-patch", "sent a patch that does not apply", advice, error.message);
+  }
+}
+
+function applied(operations: PatchOperation[], admission: Admission, hidden: boolean): Change | undefined {
+  if (operations.length === 0) return undefined;
+  const before = objectOf(admission);
+  if (!isJsonObject(before)) throw new InputError(`this ${admission.target.operation} has no object to change`);
+
+  const patched = applyPatch(hidden ? redacted(before) : before, operations);
+  if (!isJsonObject(patched) || patched.kind !== before.kind || patched.apiVersion !== before.apiVersion) {
+    throw new InputError("the result is not an object of the same kind and apiVersion");
+  }
+  const after = hidden ? withValuesOf(before, patched) : patched;
+  const patch = createPatch(before, after);
+  if (patch.length === 0) return undefined;
+
+  const changed = withObject(admission, after);
+  if (changed.bytes.length > MAX_REVIEW_BYTES) {
+    throw new InputError(`the result is past the limit of ${inMebibytes(MAX_REVIEW_BYTES)}`);
+  }
+  return { admission: changed, patch };
+}

@@ -1,0 +1,57 @@
+import type { Operation } from "#protocol";
+import type { KindPattern } from "./kinds.ts";
+import type { LabelSelector } from "./label-selector.ts";
+
+export const FAILURE_POLICIES = ["Fail", "Ignore"] as const;
+export type FailurePolicy = (typeof FAILURE_POLICIES)[number];
+
+export const MODES = ["enforce", "warn", "shadow"] as const;
+export type Mode = (typeof MODES)[number];
+
+/** A function, and where it answers. */
+export interface Callee {
+  /** As the user wrote it: `name` or `name.namespace`. */
+  function: string;
+  url: string;
+}
+
+/** Which kinds and operations a route is for. Where one is undefined, whatever arrives matches. */
+export interface Scope {
+  kinds: KindPattern[] | undefined;
+  operations: readonly Operation[] | undefined;
+  subresources: readonly string[];
+}
+
+/** Every list that is given must match. */
+export interface Exemption {
+  namespaces?: string[];
+  names?: string[];
+  users?: string[];
+  groups?: string[];
+  /** In milliseconds since the epoch. */
+  until?: number;
+  reason?: string;
+}
+
+export interface Route extends Callee, Scope {
+  /** The variable, or the file and line, that made it. */
+  source: string;
+  /** What more specific variables have claimed. */
+  except: Scope[];
+  namespaces?: string[];
+  excludeNamespaces?: string[];
+  objectSelector?: LabelSelector;
+  exemptions: Exemption[];
+  /** Ready for the header that carries them. */
+  params?: string;
+  mode: Mode;
+  /** Always `Ignore` unless the mode is `enforce`. */
+  failurePolicy: FailurePolicy;
+  timeoutSeconds?: number;
+}
+
+export interface ConversionRoute extends Callee {
+  source: string;
+  /** In lower case, and of any group. */
+  kind: string;
+}

@@ -1,0 +1,71 @@
+import * as z from "zod";
+import { escapeCharacter, isJsonObject, stringifyJson } from "#protocol";
+import { strictMap } from "../config/strict-map.ts";
+import { functionNameSchema, urlSchema } from "./address.ts";
+import { operationSchema } from "./defaults.ts";
+import { kindSchema } from "./kinds.ts";
+import { labelSelectorSchema } from "./label-selector.ts";
+import { FAILURE_POLICIES, MODES } from "./route.ts";
+
+/** Params travel in a header, and many servers refuse headers above 8 kB. */
+const MAX_PARAMS_BYTES = 8000;
+
+/** The longest that the API server waits for a webhook. */
+const MAX_TIMEOUT_SECONDS = 30;
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+
+// An empty list would match nothing, and so switch the policy off.
+const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).min(1, "expected at least one item");
+
+const namespacePatterns = listOf(z.string().regex(/^[a-z0-9*-]+$/, "expected a namespace, with * for any characters"));
+const patterns = listOf(z.string().min(1, "expected a name, with * for any characters"));
+
+const untilSchema = z
+  .union([z.iso.date(), z.iso.datetime({ offset: true })], "expected a date such as 2027-06-30, or an RFC 3339 time")
+  .transform((text) => Date.parse(text) + (text.includes("T") ? 0 : DAY_MS));
+
+const exemptionSchema = strictMap({
+  namespaces: namespacePatterns.optional(),
+  names: patterns.optional(),
+  users: patterns.optional(),
+  groups: patterns.optional(),
+  until: untilSchema.optional().describe("The last day (UTC) on which the exemption holds, or the time when it ends"),
+  reason: z.string().optional().describe("Goes into the audit annotation"),
+}).refine(
+  ({ namespaces, names, users, groups }) => namespaces ?? names ?? users ?? groups,
+  "expected at least one of namespaces, names, users, groups",
+);
+
+const paramsSchema = z
+  .unknown()
+  .refine(isJsonObject, { error: "expected a map", abort: true })
+  .meta({ type: "object" })
+  .transform((params) => stringifyJson(params).replace(/[^\x20-\x7e]/g, escapeCharacter))
+  .refine((header) => header.length <= MAX_PARAMS_BYTES, `expected at most ${MAX_PARAMS_BYTES} bytes as JSON`);
+
+const EXPECTED_TIMEOUT = `expected a number of seconds above 0 and at most ${MAX_TIMEOUT_SECONDS}`;
+
+const routeSchema = strictMap({
+  function: functionNameSchema.describe("The function, as name or name.namespace"),
+  kinds: listOf(kindSchema).optional().describe('Kind, Kind.group, "workloads" or "*". Default: DEFAULT_KINDS'),
+  operations: listOf(operationSchema).optional().describe("Default: DEFAULT_OPERATIONS"),
+  subresources: listOf(z.string().regex(/^(\*|[a-z][a-z0-9-]*)$/, 'expected a subresource such as scale, or "*"'))
+    .optional()
+    .describe("Subresources to judge as well as the resource itself"),
+  namespaces: namespacePatterns.optional().describe("Judge only objects in these namespaces"),
+  excludeNamespaces: namespacePatterns.optional().describe("Judge no objects in these namespaces"),
+  objectSelector: labelSelectorSchema.optional().describe("Judge only objects whose new or old labels match"),
+  params: paramsSchema.optional().describe("Overrides the function's own settings"),
+  mode: z.enum(MODES).default("enforce").describe("warn turns a denial into warnings; shadow only logs and counts"),
+  failurePolicy: z.enum(FAILURE_POLICIES).optional().describe("Default: FAILURE_POLICY. warn and shadow imply Ignore"),
+  timeoutSeconds: z.number().positive(EXPECTED_TIMEOUT).max(MAX_TIMEOUT_SECONDS, EXPECTED_TIMEOUT).optional(),
+  url: urlSchema.optional().describe("Call this URL in place of the gateway"),
+  exemptions: z.array(exemptionSchema).default([]).describe("Requests that skip the function"),
+});
+export type RouteEntry = z.output<typeof routeSchema>;
+
+export const routesFileSchema = strictMap({
+  validate: z.array(routeSchema).default([]).describe("Validating functions. They run side by side"),
+  mutate: z.array(routeSchema).default([]).describe("Mutating functions, in the order to run them"),
+}).meta({ title: "faas-admit routes" });

@@ -1,0 +1,56 @@
+import type { AdmissionPhase } from "#protocol";
+import type { ConversionRoute, Route } from "./route.ts";
+import { covers } from "./scope.ts";
+import type { Target } from "./target.ts";
+import { matchesAny } from "./wildcard.ts";
+
+/** Callers choose the keys, so the memory of past look-ups is bounded in count and in length. */
+const MAX_REMEMBERED = 10_000;
+const MAX_REMEMBERED_KEY = 500;
+
+/** The routes in force, and the one matcher behind both routing and registration. A reload makes a new table. */
+export class RouteTable {
+  readonly routes: Record<AdmissionPhase, Route[]>;
+  readonly conversions: ConversionRoute[];
+  readonly #remembered = new Map<string, Route[]>();
+
+  constructor(routes: Record<AdmissionPhase, Route[]>, conversions: ConversionRoute[]) {
+    this.routes = routes;
+    this.conversions = conversions;
+  }
+
+  /** Every route of every phase. */
+  get all(): (Route | ConversionRoute)[] {
+    return [...this.routes.mutate, ...this.routes.validate, ...this.conversions];
+  }
+
+  /** The routes that some request for this target could need, in order. */
+  routesFor(phase: AdmissionPhase, target: Target): Route[] {
+    return this.routes[phase].filter(
+      (route) => covers(route, target) && !route.except.some((claimed) => covers(claimed, target)),
+    );
+  }
+
+  /** Those of {@link routesFor} that apply in a namespace, which is empty for a cluster-scoped object. */
+  routesIn(phase: AdmissionPhase, target: Target, namespace: string): Route[] {
+    const { group, resource, subresource, kind, operation } = target;
+    // No part of a real request holds a NUL, so no forged one can share its key.
+    const key = `${phase}\0${group}\0${resource}\0${subresource}\0${kind}\0${operation}\0${namespace}`;
+    let routes = this.#remembered.get(key);
+    if (routes === undefined) {
+      routes = this.routesFor(phase, target).filter((route) => appliesIn(route, namespace));
+      if (this.#remembered.size >= MAX_REMEMBERED) this.#remembered.clear();
+      if (key.length <= MAX_REMEMBERED_KEY) this.#remembered.set(key, routes);
+    }
+    return routes;
+  }
+
+  conversionFor(kind: string): ConversionRoute | undefined {
+    return this.conversions.find((route) => route.kind === kind.toLowerCase());
+  }
+}
+
+function appliesIn({ namespaces, excludeNamespaces = [] }: Route, namespace: string): boolean {
+  if (namespace === "") return namespaces === undefined;
+  return (namespaces === undefined || matchesAny(namespaces, namespace)) && !matchesAny(excludeNamespaces, namespace);
+}

@@ -1,0 +1,56 @@
+// What may be said about an error, in an answer and in the log.
+import type { AdmissionRequest } from "../protocol/admission.ts";
+import { InputError } from "../protocol/errors.ts";
+import { isSecret } from "../protocol/kinds.ts";
+import { shorten } from "../protocol/text.ts";
+
+const MAX_MESSAGE_LENGTH = 2000;
+
+/** A call that gets no verdict. */
+export class HttpError extends Error {
+  readonly status: number;
+  /** Where the handler threw. */
+  readonly frames: string[] | undefined;
+
+  constructor(status: number, message: string, frames?: string[]) {
+    super(shorten(message, MAX_MESSAGE_LENGTH));
+    this.status = status;
+    this.frames = frames;
+  }
+}
+
+let hasSeenSecret = false;
+
+/** Whether the request holds a Secret. It is remembered, since an error outside any call may come from this one. */
+export function noteSecret(request: AdmissionRequest): boolean {
+  hasSeenSecret ||= isSecret(request.kind);
+  return isSecret(request.kind);
+}
+
+/**
+ * The failure for something thrown. Near a Secret the text is withheld whole: a handler may have decoded, cut or
+ * encoded a value, so no search could find every trace of it.
+ */
+export function httpErrorOf(thrown: unknown, nearSecret = hasSeenSecret): HttpError {
+  if (thrown instanceof HttpError) return thrown;
+  if (thrown instanceof InputError) return new HttpError(500, thrown.message);
+  const text = nearSecret ? "an error whose text is withheld, since it may hold a Secret's values" : textOf(thrown);
+  return new HttpError(500, `the handler threw ${text}`, framesOf(thrown));
+}
+
+function textOf(thrown: unknown): string {
+  if (typeof thrown === "string") return JSON.stringify(thrown);
+  if (!(thrown instanceof Error)) return "a value that is not an Error";
+  const cause = thrown.cause instanceof Error ? ` (${thrown.cause.message})` : "";
+  return `${thrown.name}: ${thrown.message}${cause}`;
+}
+
+/** Only the places in the bundle: the rest of a stack can be any text. */
+function framesOf(thrown: unknown): string[] | undefined {
+  if (!(thrown instanceof Error) || typeof thrown.stack !== "string") return undefined;
+  const bundle = `${import.meta.url}:`;
+  return thrown.stack
+    .split("\n")
+    .filter((line) => line.startsWith("    at ") && line.includes(bundle))
+    .map((line) => line.trim());
+}
