@@ -6,6 +6,7 @@ import {
   InputError,
   isJsonObject,
   type JsonObject,
+  usualOperation,
   valueAt,
 } from "#protocol";
 import { type Document, formatPlace, type Place, parseDocument } from "../files/document.ts";
@@ -15,7 +16,6 @@ import { note } from "../terminal/output.ts";
 import type { RequestFlags } from "./flags.ts";
 import { type RequestOptions, requestFor } from "./request.ts";
 import { kindOf, resourcesDefinedBy, warningAboutKind } from "./resources.ts";
-import { usualOperation } from "./subresources.ts";
 
 export interface Input extends Place {
   request: AdmissionRequest;

@@ -1,8 +1,15 @@
 // Wraps an object as the API server would for a webhook. The object itself gets none of the server's defaults.
 import { randomUUID } from "node:crypto";
-import { type AdmissionRequest, type JsonObject, type KindInfo, type Operation, valueAt } from "#protocol";
+import {
+  type AdmissionRequest,
+  type JsonObject,
+  type KindInfo,
+  type Operation,
+  usualOperation,
+  valueAt,
+} from "#protocol";
 import { kindOf, resourceOf } from "./resources.ts";
-import { throughSubresource, usualOperation } from "./subresources.ts";
+import { throughSubresource } from "./subresources.ts";
 
 export const DEFAULT_USER = "faas-admit";
 

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Operation } from "../protocol/admission.ts";
 import type { Catalog, ServedResource } from "../protocol/api-resources.ts";
+import { usualOperation } from "../protocol/subresources.ts";
 import { bodyOf, type ClusterClient } from "./client.ts";
 
 const ACCEPT = ["v2", "v2beta1"]
@@ -33,8 +34,6 @@ const documentSchema = z.object({
 });
 type Group = z.output<typeof groupSchema>;
 
-/** Discovery gives these the verbs of their HTTP methods, but admission sees a CONNECT. */
-const CONNECTING = new Set(["attach", "exec", "portforward", "proxy"]);
 const OPERATION_OF_VERB = new Map<string, Operation>([
   ["create", "CREATE"],
   ["update", "UPDATE"],
@@ -101,6 +100,7 @@ function resourcesOf({ metadata, versions }: Group): ServedResource[] {
 }
 
 function operationsOf(subresource: string, verbs: string[]): Operation[] {
-  if (CONNECTING.has(subresource)) return ["CONNECT"];
+  // Discovery lists the verbs of the HTTP methods for these, but admission sees a CONNECT.
+  if (usualOperation(subresource) === "CONNECT") return ["CONNECT"];
   return [...new Set(verbs.flatMap((verb) => OPERATION_OF_VERB.get(verb) ?? []))];
 }

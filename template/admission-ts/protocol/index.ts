@@ -17,4 +17,5 @@ export * from "./limits.ts";
 export * from "./names.ts";
 export * from "./parse-input.ts";
 export * from "./patch.ts";
+export * from "./subresources.ts";
 export * from "./text.ts";
