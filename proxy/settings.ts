@@ -19,7 +19,9 @@ const secondsSchema = z
 
 export type Settings = ReturnType<typeof readSettings>;
 
-/** Throws an InputError that names the variable at fault. Those that make routes are read in route/. */
+/**
+ * Throws an InputError that names the invalid variable. The variables that define routes are read in engine/routes/.
+ */
 export function readSettings(environment: Environment) {
   const variables = readVariables(
     {

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { type RunningProxy, readSettings, startProxy } from "#proxy";
 
 const HELP = `
-Variables set it up; docs/settings.md lists them all.
+Configure it with environment variables. docs/settings.md lists them all.
 
 Example:
   FUNCTION_NAME=requiredlabel GATEWAY_URL=http://127.0.0.1:8080 \\
@@ -13,7 +13,7 @@ export function define(command: Command): void {
     const settings = readSettings(process.env);
     let proxy: RunningProxy | undefined;
     const stop = async (delayMs: number) => {
-      // Until it answers, it has nothing to finish.
+      // If the proxy has not started yet, there are no requests to finish.
       await proxy?.stop(delayMs);
       process.exit(0);
     };

@@ -8,8 +8,8 @@ import { printableJson } from "../terminal/text.ts";
 
 export function define(command: Command): void {
   command
-    .argument("[files...]", "manifests or folders of them; - or none for standard input")
-    .option("--indent <spaces>", "0 prints one review a line", parseIndent, 2)
+    .argument("[files...]", "manifest files or folders; use - or no argument to read standard input")
+    .option("--indent <spaces>", "spaces to indent by; 0 prints each review on one line", parseIndent, 2)
     .action(review);
   addRequestFlags(command);
   addExamples(command, {

@@ -15,16 +15,16 @@ import { counted } from "../terminal/text.ts";
 
 export function define(command: Command): void {
   command
-    .argument("[functions...]", "by default, all those of stack.yaml")
+    .argument("[functions...]", "the functions to test (default: every function in stack.yaml)")
     .option("--verbose", "show what the functions log")
-    .addHelpText("after", "\nExit code: 0 all passed, 1 some failed, 2 could not run them all.")
+    .addHelpText("after", "\nExit code: 0 all passed, 1 some failed, 2 some could not run.")
     .action(async (names: string[], flags: { verbose?: boolean }) => {
       const platform = await startLocalPlatform(flags);
       await test([...new Set(names)], platform).finally(platform.stop);
     });
   addExamples(command, {
     "Every function in this folder": "faas-admit test",
-    "One, with what it logs": "faas-admit test no-latest --verbose",
+    "One function, showing its logs": "faas-admit test no-latest --verbose",
   });
 }
 
@@ -69,10 +69,10 @@ async function test(names: string[], platform: Platform): Promise<void> {
 function functionsToTest(names: string[], { catalogue }: Platform): StackFunction[] {
   if (names.length > 0) return names.map((name) => findFunction(catalogue, name));
   if (catalogue.stackFile) return catalogue.own;
-  throw new InputError("found no stack.yaml in this folder; start a function with: faas-admit new NAME");
+  throw new InputError("found no stack.yaml in this folder. To create a function, run: faas-admit new NAME");
 }
 
-/** Gives the number of cases that failed. */
+/** Returns the number of cases that failed. */
 async function runSuite(target: StartedFunction, cases: Case[], progress: Progress): Promise<number> {
   let failed = 0;
   await print(colours.bold(target.name));

@@ -6,10 +6,10 @@ export interface Place {
   line: number;
 }
 
-/** One YAML document or JSON value of a file. */
+/** One YAML document or JSON value in a file. */
 export interface Document extends Place {
   value: Json;
-  /** The line of the value at `path`, or else of its nearest parent that has a known one. */
+  /** The line of the value at `path`. If that is unknown, the line of its nearest parent whose line is known. */
   lineOf(path: readonly PropertyKey[]): number;
 }
 
@@ -21,7 +21,7 @@ export function errorAt(place: Place, cause: string): InputError {
   return new InputError(`${formatPlace(place)}: ${cause}`);
 }
 
-/** The line on which `offset` falls, in a text that starts at `start`. */
+/** The line that contains `offset`, in a text that begins at `start`. */
 export function placeIn(text: string, offset: number, start: Place): Place {
   let line = start.line;
   for (let at = text.indexOf("\n"); at !== -1 && at < offset; at = text.indexOf("\n", at + 1)) line++;
@@ -30,7 +30,9 @@ export function placeIn(text: string, offset: number, start: Place): Place {
 
 const MAX_ERRORS_SHOWN = 10;
 
-/** Parses a document, or `value` at `path` within it. The InputError has a line for each fault, with its place. */
+/**
+ * Parses a document, or `value` at `path` within it. Throws an InputError that lists each error with its line number.
+ */
 export function parseDocument<Schema extends z.ZodType>(
   schema: Schema,
   document: Document,

@@ -4,7 +4,10 @@ import { yamlDocuments } from "./yaml.ts";
 
 const NEWLINE = 0x0a;
 
-/** JSON values, one after another. As in kubectl, the rest is YAML if the first or the second is not JSON. */
+/**
+ * Reads JSON values that follow one another. As in kubectl, if the first or second value is not JSON, the rest is read
+ * as YAML.
+ */
 export function* jsonDocuments(text: string, file: string): Generator<Document> {
   const bytes = Buffer.from(text);
   const scanner = new JsonScanner(bytes);
@@ -52,7 +55,7 @@ function endOfValue(scanner: JsonScanner, start: number): number | JsonError {
   }
 }
 
-/** Knows the lines of a List's items. Anything else is on the line where its object starts. */
+/** Finds the line of each item in a List. For any other path, returns the line on which its object starts. */
 function lineFinder(piece: Buffer, valueLine: number): Document["lineOf"] {
   let itemLines: number[] | undefined;
   return ([key, index]) => {

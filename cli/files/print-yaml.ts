@@ -2,13 +2,13 @@ import { type ScalarTag, stringify } from "yaml";
 import { escapeCharacter } from "#protocol";
 import { resolvePlain } from "./yaml-scalars.ts";
 
-/** What kubectl refuses or takes for a line break, and what a terminal would act on. */
+/** Characters that kubectl rejects or reads as a line break, and characters that control a terminal. */
 const UNPRINTABLE = /(?!\n)[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff]/gu;
 
-/** Parsers disagree on blocks that start with a blank or have blanks at a line's end. */
+/** Parsers disagree about block scalars that start with whitespace or have spaces at the end of a line. */
 const AWKWARD_BLANKS = /^\s| \n|\n +$/;
 
-/** Inside brackets or as a key, these mean something to a YAML 1.1 parser. */
+/** A YAML 1.1 parser reads these as syntax when they are inside brackets or are used as a key. */
 const INDICATORS = /^(<<$|[?:=]|---|\.\.\.)/;
 
 const quotedString: ScalarTag = {
@@ -25,7 +25,7 @@ function needsQuotes(text: string): boolean {
   );
 }
 
-/** One YAML document that kubectl reads back as `value`, and that is safe to show at a terminal. */
+/** Prints one YAML document that kubectl reads back as `value`, and that is safe to show in a terminal. */
 export function printYaml(value: unknown): string {
   return stringify(value, {
     customTags: (tags) => [quotedString, ...tags],

@@ -12,12 +12,12 @@ export interface Manifest extends Place {
   object: JsonObject;
 }
 
-/** The documents of a file's text, YAML or JSON. A fault is an InputError with the file, the line and the cause. */
+/** Parses a file's text as YAML or JSON. Invalid text throws an InputError with the file, the line and the cause. */
 export function documentsOf(text: string, file: string): Iterable<Document> {
   return /^\s*\{/.test(text) ? jsonDocuments(text, file) : yamlDocuments(text, { file, line: 1 });
 }
 
-/** Reads files, folders and `-`. A file with a fault gives nothing but that fault, and the others are still read. */
+/** Reads files, folders and `-`. An invalid file adds an error and no items. The other files are still read. */
 export async function readFiles<Item>(
   paths: string[],
   itemsOf: (document: Document) => Item[],
@@ -52,14 +52,14 @@ export async function readFiles<Item>(
 }
 
 function warnOfBadBytes(place: string): void {
-  note(`${place}: warning: found bytes that are not UTF-8, which kubectl too reads as U+FFFD`);
+  note(`${place}: warning: found bytes that are not UTF-8. They are read as U+FFFD, as in kubectl`);
 }
 
 const text = z.string("expected a string, so put it in quotes");
 const textMap = z.record(z.string(), text.nullable()).nullish();
 const kind = z.string("expected a kind, such as Pod").regex(/^[A-Za-z][A-Za-z0-9-]*$/, "expected a kind, such as Pod");
 
-/** What every Kubernetes object must get right before any policy sees it. */
+/** The fields that must be valid in every Kubernetes object before a policy sees it. */
 export const objectSchema = z.object({
   apiVersion: z.string("expected one such as v1 or apps/v1").regex(/^([^/]+\/)?[^/]+$/, "expected one such as apps/v1"),
   kind,
@@ -79,7 +79,7 @@ const itemSchema = objectSchema.extend({
   items: z.custom((items) => !Array.isArray(items), "expected no list inside a list").optional(),
 });
 
-/** The object of a document or, whatever its kind, each of its `items`. */
+/** Returns the document's object. If it has `items`, returns those instead, even if its kind is not a List. */
 export function manifestsOf(document: Document): Manifest[] {
   const { value, file, line } = document;
   if (!isJsonObject(value) || value.items === undefined) {

@@ -1,4 +1,4 @@
-// From the paths that a user names to the text of each file.
+// Finds and reads the files that a user names on the command line.
 import { createReadStream, readdirSync, readFileSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import type { Readable } from "node:stream";
@@ -15,7 +15,10 @@ export function nameOf(path: string): string {
   return path === STANDARD_INPUT ? "stdin" : path;
 }
 
-/** A file itself, or the YAML and JSON files at any depth of a folder, by name. Links to folders are not followed. */
+/**
+ * For a file, returns that file. For a folder, returns its YAML and JSON files at any depth, sorted by name. Symbolic
+ * links to folders are not followed.
+ */
 export function filesAt(path: string): string[] {
   try {
     if (path === STANDARD_INPUT || !statSync(path).isDirectory()) return [path];
@@ -28,7 +31,7 @@ export function filesAt(path: string): string[] {
   }
 }
 
-/** Bytes that are not text are refused, unless `onBadBytes` takes them. */
+/** Invalid bytes are an error, unless `onBadBytes` is given to handle them. */
 export async function readText(path: string, onBadBytes?: (place: string) => void): Promise<string> {
   try {
     return decodeText(await readBytes(path), nameOf(path), onBadBytes);
@@ -37,7 +40,7 @@ export async function readText(path: string, onBadBytes?: (place: string) => voi
   }
 }
 
-/** The system's refusal as an InputError: "pod.yaml: no such file or directory". */
+/** Turns a file system error into an InputError, such as "pod.yaml: no such file or directory". */
 export function fileError(file: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   const errno = error instanceof Error && "errno" in error ? Number(error.errno) : 0;
@@ -47,7 +50,7 @@ export function fileError(file: string, error: unknown): InputError {
 async function readBytes(path: string): Promise<Buffer> {
   if (path === STANDARD_INPUT) return readStream(process.stdin, nameOf(path));
   const stats = statSync(path);
-  // A pipe, as from `<(helm template …)`, has no size to go by.
+  // A pipe, such as `<(helm template …)`, has no size that can be checked in advance.
   if (!stats.isFile()) return readStream(createReadStream(path), path);
   checkSize(stats.size, path);
   return readFileSync(path);

@@ -1,5 +1,6 @@
-// kubectl lets the later lines of a quoted string or a bracketed collection start in any column, and manifests make
-// use of that. YAML 1.2 wants them indented. Their indentation means nothing, so it can be added.
+// In kubectl, the continuation lines of a quoted string or a bracketed collection can start in any column, and real
+// manifests rely on that. YAML 1.2 requires them to be indented. The indentation does not change the value, so we add
+// it.
 import { CST, Lexer } from "yaml";
 
 const OPENING = new Set(["flow-map-start", "flow-seq-start"]);
@@ -7,10 +8,10 @@ const CLOSING = new Set(["flow-map-end", "flow-seq-end"]);
 const QUOTED = new Set(["single-quoted-scalar", "double-quoted-scalar"]);
 const MARKERS = new Set<string>([CST.DOCUMENT, CST.FLOW_END, CST.SCALAR]);
 
-/** No real manifest is indented further, and the added spaces must stay in proportion to the text. */
+/** No real manifest is indented further. The limit stops the added spaces from making the text much larger. */
 const MAX_INDENT = 64;
 
-/** The same YAML on the same lines, with those lines indented. */
+/** Indents the continuation lines. The values and the line numbers stay the same. */
 export function indentContinuations(text: string): string {
   let done = "";
   let rest = text;
@@ -33,7 +34,10 @@ function firstSpanOfLines(text: string): { start: number; end: number } | undefi
   return undefined;
 }
 
-/** At the start of a text, a value may go on in any column. One that never ends takes all the text. */
+/**
+ * The length of the value at the start of `text`, where the lexer accepts continuation lines in any column. A value
+ * that is never closed runs to the end of the text.
+ */
 function lengthOfValue(text: string): number {
   let depth = 0;
   for (const { type, end } of tokensOf(text)) {

@@ -1,4 +1,4 @@
-// What kubectl makes of unquoted text. It follows neither YAML 1.1 nor 1.2, so no schema of the parser fits.
+// Resolves unquoted text as kubectl does. kubectl follows neither YAML 1.1 nor 1.2, so no built-in schema matches it.
 
 export type ScalarValue = null | boolean | number | bigint | string;
 
@@ -21,7 +21,7 @@ const FLOAT = /^[-+]?(\.\d+|\d+(\.\d*)?)(e[-+]?\d+)?$/i;
 const FRACTION = /^\.\d+(_\d+)*(e[-+]?\d+(_\d+)*)?$/i;
 const INT64_END = 2n ** 63n;
 
-/** Every integer comes as a bigint and every float as a number, since the two make different keys. */
+/** Returns an integer as a bigint and a float as a number, because they are formatted differently as map keys. */
 export function resolvePlain(text: string): ScalarValue {
   const word = WORDS.get(text);
   if (word !== undefined) return word;
@@ -40,7 +40,9 @@ function integerOf(text: string): bigint | undefined {
   return size < (sign === "+" ? INT64_END : 2n * INT64_END) ? size : undefined;
 }
 
-/** The number after its trip through kubectl's JSON: exact where it fits an int64, and typed as `parseJson` would. */
+/**
+ * The number as kubectl would write it in JSON: exact if it fits an int64. It has the type that `parseJson` would give.
+ */
 export function toJsonNumber(value: number | bigint): number | bigint {
   const rounded = Number(value);
   if (rounded === 0) return 0;
@@ -48,7 +50,7 @@ export function toJsonNumber(value: number | bigint): number | bigint {
   return Number.isSafeInteger(rounded) || !/^-?\d+$/.test(text) ? rounded : BigInt(text);
 }
 
-/** A map's key as JSON holds it. A float is written as Go writes a 32-bit one. */
+/** Converts a map key to a JSON key. A float is formatted as Go formats a float32. */
 export function toKey(value: Exclude<ScalarValue, null>): string {
   if (typeof value !== "number") return String(value);
   const single = Math.fround(value);

@@ -14,8 +14,9 @@ export interface Tree {
 
 export const TOO_DEEP = `nested deeper than the limit of ${MAX_YAML_DEPTH} levels`;
 
-// kubectl refuses all but three of these. It breaks the line at the two Unicode separators, where no editor shows a
-// break, and after a byte-order mark that falls at the start of its buffer it drops the first character of lines.
+// kubectl rejects all of these characters except three, which we reject because it misreads them. It treats U+2028 and
+// U+2029 as line breaks, where no editor shows one. If a byte-order mark falls at the start of its read buffer, it
+// drops the first character of later lines.
 const FORBIDDEN = /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/;
 
 export function parseTree(source: string, start: Place): Tree {
@@ -28,13 +29,14 @@ export function parseTree(source: string, start: Place): Tree {
   if (first.problem === undefined) return first;
   const second = compose(indentContinuations(text), start);
   if (second.problem === undefined) return second;
-  // After an unclosed quote or bracket, the second try swallows the rest of the text and the first does not.
+  // After an unclosed quote or bracket, the second attempt fails only at the end of the text. The first attempt then
+  // has the more useful position.
   const blamed = second.problem.pos[0] >= second.text.trimEnd().length ? first : second;
   const problem = blamed.problem ?? second.problem;
   throw errorAt(blamed.placeOf(offsetOfCause(blamed, problem)), describeYamlError(problem));
 }
 
-/** The parser misses a closing quote at the end of the text. The line to mend is where the quote opened. */
+/** The parser reports a missing closing quote at the end of the text. Report the line of the opening quote instead. */
 function offsetOfCause({ root, text }: Tree, problem: YAMLError): number {
   let offset = problem.pos[0];
   visit(root, {
@@ -62,10 +64,10 @@ function compose(text: string, start: Place): Tree & { problem?: YAMLError } {
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false, resolveKnownTags: false, strict: false });
   const [document, hidden] = composer.compose(tokensWithinLimits(text, lines, placeOf), true, text.length);
   if (hidden !== undefined && document?.errors.length === 0) {
-    // kubectl would drop it without a word.
+    // kubectl would silently drop the second document.
     throw errorAt(placeOf(hidden.range[0]), "found --- after a line that ends in CR or NEL, expected LF or CRLF");
   }
-  // kubectl knows one escape more than YAML does: \'
+  // kubectl also accepts the escape \', which standard YAML does not.
   const problem = document?.errors.find(({ code, pos }) => code !== "BAD_DQ_ESCAPE" || !text.startsWith("\\'", pos[0]));
   return { root: document?.contents ?? null, text, placeOf, problem };
 }
@@ -76,10 +78,10 @@ function* tokensWithinLimits(text: string, lines: LineCounter, placeOf: Tree["pl
   for (const token of new Lexer().lex(text)) {
     for (const parsed of parser.next(token)) {
       yield parsed;
-      // Only the first fault is told, and each further one would cost an Error.
+      // Only the first error is reported, so do not spend time creating more.
       if (parsed.type === "error") return;
     }
-    // Beside the collections, the stack holds the document and a scalar.
+    // The stack holds the collections, plus two more entries: the document and a scalar.
     if (parser.stack.length > MAX_YAML_DEPTH + 2) throw errorAt(placeOf(parser.offset - 1), TOO_DEEP);
     if (++count > MAX_YAML_TOKENS) {
       throw errorAt(placeOf(0), `this document is longer than the limit of ${MAX_YAML_TOKENS} tokens`);

@@ -3,7 +3,7 @@ import { type Alias, isAlias, isMap, isScalar, isSeq, type ParsedNode, parse, ty
 import { describeValue, inMebibytes, isJsonObject, type Json, type JsonObject, setKey } from "#protocol";
 import { errorAt } from "./document.ts";
 import { MAX_ALIAS_BYTES, MAX_YAML_DEPTH } from "./limits.ts";
-import { refuseAmbiguousItems } from "./yaml-brackets.ts";
+import { rejectAmbiguousItems } from "./yaml-brackets.ts";
 import { resolvePlain, type ScalarValue, toJsonNumber, toKey } from "./yaml-scalars.ts";
 import { TOO_DEEP, type Tree } from "./yaml-tree.ts";
 
@@ -15,10 +15,10 @@ const TAG_TYPES = new Map([
   ["float", ["number", "bigint"]],
 ]);
 
-/** What a value is charged against the limit on aliases, beside its text. */
+/** Each expanded value counts this much towards the alias limit, in addition to the length of its text. */
 const BYTES_PER_VALUE = 32;
 
-/** One for each file, whose documents share the limit on aliases. */
+/** The remaining alias limit. All documents in a file share one. */
 export interface AliasBudget {
   bytes: number;
 }
@@ -42,7 +42,7 @@ export class ValueBuilder {
     this.#enter(node);
     if (isScalar(node)) return this.#jsonScalar(node);
     if (depth > MAX_YAML_DEPTH) throw this.#problem(this.#expanding ?? node, TOO_DEEP);
-    if (node.flow) refuseAmbiguousItems(node, this.#tree);
+    if (node.flow) rejectAmbiguousItems(node, this.#tree);
     return isMap(node) ? this.#map(node, depth) : node.items.map((item) => this.build(item, depth + 1));
   }
 
@@ -58,7 +58,7 @@ export class ValueBuilder {
   }
 
   #expand<Result>(alias: Alias.Parsed, use: (target: ParsedNode) => Result): Result {
-    // An anchor's name can be used again, and an alias keeps the meaning that it had where it stands.
+    // An anchor name can be redefined later. An alias keeps the target that the name had at the alias's position.
     const target = this.#targets.get(alias) ?? this.#anchors.get(alias.source);
     if (target === undefined)
       throw this.#problem(alias, `found *${alias.source}, expected an earlier &${alias.source}`);
@@ -83,7 +83,7 @@ export class ValueBuilder {
     return map;
   }
 
-  /** A merge overrides the keys written before it. Of several maps, the first wins. */
+  /** A merge overrides the keys written before it. If it lists several maps, the first one wins. */
   #merge(map: JsonObject, node: ParsedNode, depth: number): void {
     const built = this.build(node, depth + 1);
     for (const source of isSeq(node) && Array.isArray(built) ? built.reverse() : [built]) {
@@ -124,7 +124,7 @@ export class ValueBuilder {
     const written = this.#tree.text.slice(node.range[0], node.range[1]);
     const standard = written.replace(/\\(u[dD][89a-fA-F]..|.)/g, (sequence, body: string) => {
       if (body === "/" || body.length > 1)
-        throw this.#problem(node, `kubectl does not take the escape ${sequence} in YAML`);
+        throw this.#problem(node, `kubectl does not accept the escape ${sequence} in YAML`);
       return body === "'" ? body : sequence;
     });
     return standard === written ? node.source : String(parse(standard));

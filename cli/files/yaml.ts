@@ -5,7 +5,7 @@ import { MAX_ALIAS_BYTES } from "./limits.ts";
 import { parseTree } from "./yaml-tree.ts";
 import { ValueBuilder } from "./yaml-values.ts";
 
-/** Each document that is not empty or null. */
+/** Yields each document, except those that are empty or null. */
 export function* yamlDocuments(text: string, start: Place): Generator<Document> {
   const aliasBudget = { bytes: MAX_ALIAS_BYTES };
   for (const piece of splitAtSeparators(text, start)) {
@@ -20,7 +20,9 @@ export function* yamlDocuments(text: string, start: Place): Generator<Document> 
   }
 }
 
-/** kubectl cuts a file into documents by its lines, before any YAML is parsed. It ends the last line too. */
+/**
+ * kubectl splits a file into documents line by line, before it parses any YAML. It also adds a missing final newline.
+ */
 function* splitAtSeparators(source: string, start: Place): Generator<{ text: string; start: Place }> {
   const text = source.replaceAll("\r\n", "\n") + (source.endsWith("\n") ? "" : "\n");
   let offset = 0;

@@ -1,4 +1,4 @@
-// Bundles a function as its image does, into memory.
+// Bundles a function in memory, with the same options as its image build.
 import { existsSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
@@ -14,12 +14,13 @@ import { strayImports } from "./stray-imports.ts";
 // An `import` would first scan the whole package for its exports, which takes longer than loading it.
 const { context }: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
 
-/** The code of a function, or why there is none. */
+/** The bundled code of a function, or the error that stopped the build. */
 export type Bundle = string | InputError;
 
 /**
- * Calls `onBundle` once, or with `watch` again after each change to a file that went into the bundle. Gives a function
- * that ends the watch. Throws an InputError for a function that no edit to its code could make run.
+ * Calls `onBundle` once. With `watch`, calls it again after each change to a bundled file. Returns a function that
+ * stops watching. Throws an InputError if the problem is not in the code, such as a missing handler or another
+ * language.
  */
 export async function bundle(
   definition: StackFunction,
@@ -38,13 +39,13 @@ export async function bundle(
     ...optionsFor(definition),
     write: false,
     metafile: true,
-    // So that a logged stack trace names the handler's own lines. Reading the map slows the start.
+    // The source map lets a logged stack trace show the handler's own lines. It slows the start, so only `dev` has it.
     sourcemap: watch && "inline",
     sourcesContent: false,
     plugins: [{ name: "deliver", setup: (build) => build.onEnd(deliver) }],
   });
   if (watch) await builder.watch();
-  // A failure has gone to `onBundle` too.
+  // A build error has already been passed to `onBundle`.
   else await builder.rebuild().catch(() => {});
   return () => builder.dispose();
 }
@@ -56,10 +57,10 @@ function optionsFor(definition: StackFunction): BuildOptions {
   if (handlerFolder === undefined) throw new InputError(`${name} has no handler in its stack file`);
   const handler = join(handlerFolder, "handler.ts");
   if (!existsSync(handler)) throw new InputError(`${name} does not build: there is no ${relative(".", handler)}`);
-  // Nothing is written there. The source map's paths start from it, so it lies as deep as the file that will run.
+  // Nothing is written to this path. Source map paths are relative to it, so it has the same depth as the real file.
   const outfile = join(tmpdir(), name, "function.mjs");
   const options = bundleOptions({ templateFolder, handlerFolder, outfile });
-  // A pulled template has no packages installed, so it borrows those of faas-admit.
+  // A pulled template has no packages installed, so it uses the ones that are installed with faas-admit.
   const borrowed = bundleOptions({ templateFolder: PACKAGE_TEMPLATE, handlerFolder, outfile }).nodePaths ?? [];
   return { ...options, nodePaths: [...(options.nodePaths ?? []), ...borrowed] };
 }
@@ -73,7 +74,7 @@ function bundleOf({ name }: StackFunction, { errors, outputFiles }: BuildResult)
 }
 
 function describeError({ location, text }: Message): string {
-  // esbuild would blame the entry module, which the author has never seen.
+  // esbuild would report this error in the generated entry module, which the author has never seen.
   if (basename(location?.file ?? "") === "entry.js" && text.endsWith('for import "default"')) {
     return "handler.ts has no default export, expected one such as `export default validatePods(…)`";
   }

@@ -1,4 +1,4 @@
-// Which functions can run here: those of the user's stack file, then the ready-made ones inside the package.
+// Lists the functions that can run locally: those in the user's stack file, then the ready-made ones in this package.
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -18,9 +18,9 @@ function packageFolderAbove(path: string): string {
 export interface Catalogue {
   /** The stack file of the user's folder, if it has one. */
   stackFile: string | undefined;
-  /** The functions of that file, in whatever language. */
+  /** The functions in that file, in any language. */
   own: StackFunction[];
-  /** The package's functions, but for those whose name the user has taken. */
+  /** The ready-made functions, except any that has the same name as one of the user's. */
   readyMade: StackFunction[];
 }
 
@@ -41,12 +41,17 @@ export function findFunction({ stackFile, own, readyMade }: Catalogue, name: str
   if (found) return found;
   const names = all.map((candidate) => candidate.name);
   const nearest = closest(name, names);
-  const hint = nearest && distance(name, nearest) <= 3 ? `Did you mean ${nearest}?` : `There are: ${names.join(", ")}`;
-  const absence = stackFile ? `is not in ${basename(stackFile)}` : "has no stack.yaml here to be in";
-  throw new InputError(`the function ${describeValue(name)} ${absence}, and is not a ready-made one. ${hint}`);
+  const hint =
+    nearest && distance(name, nearest) <= 3 ? `Did you mean ${nearest}?` : `Available functions: ${names.join(", ")}`;
+  const reason = stackFile ? `it is not in ${basename(stackFile)}` : "there is no stack.yaml in this folder";
+  const problem = `function ${describeValue(name)} not found: ${reason}, and it is not a ready-made function`;
+  throw new InputError(`${problem}. ${hint}`);
 }
 
-/** The project's own copy of the template comes first, since the image is built from it. Other languages have none. */
+/**
+ * Prefers the project's own copy of the template, because the image is built from it. Returns undefined for other
+ * languages.
+ */
 export function templateOf({ lang, projectFolder }: StackFunction): string | undefined {
   const pulled = join(projectFolder, "template", lang);
   if (existsSync(join(pulled, "server/serve.ts"))) return pulled;
@@ -56,5 +61,5 @@ export function templateOf({ lang, projectFolder }: StackFunction): string | und
 
 export function otherLanguageNote({ name, lang }: StackFunction): string {
   const what = lang === "" ? "has no lang" : `has the lang ${describeValue(lang)}`;
-  return `${name} ${what}, and only admission-ts runs here: start it yourself, and give its route a url`;
+  return `${name} ${what}, and faas-admit can only start admission-ts functions. Start it yourself, and set url in its route`;
 }

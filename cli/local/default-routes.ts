@@ -1,4 +1,4 @@
-// What `dev` routes when no variable says.
+// The routes that `dev` uses when no variable sets any.
 import { type Environment, VARIABLE_OF_PHASE } from "#engine";
 import type { Phase } from "#protocol";
 import { isPackageFolder, templateOf } from "./catalogue.ts";
@@ -13,14 +13,15 @@ export function hasRoutes(environment: Environment): boolean {
 }
 
 /**
- * The variables that send every request to each of the user's own functions, in the phases that it has. The
- * ready-made ones are not meant to run all at once, so where there are no others, one example stands for them.
+ * Returns variables that send every request to each of the user's functions, in each phase that the function
+ * implements. If the user has no functions, one ready-made example is used, because the ready-made ones are not meant
+ * to run together.
  */
 export async function defaultRoutes(platform: Platform): Promise<Record<string, string>> {
   const own = isPackageFolder(".") ? [] : platform.catalogue.own.filter(templateOf);
   const functions = await Promise.all(
     own.map(async ({ name, namespace }) => {
-      // One that does not start has been reported. It keeps a route, so that requests fail until it is mended.
+      // A failure to start has already been reported. The function keeps its route, so requests fail until it is fixed.
       const started = await platform.start(name).catch(() => undefined);
       const phases: Phase[] = started?.phases ?? ["validate"];
       return { address: namespace ? `${name}.${namespace}` : name, phases };

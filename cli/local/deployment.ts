@@ -1,4 +1,4 @@
-// Keeps one function callable: it is built and started when first needed, and again after a death or an edit.
+// Keeps one function running. It is built and started when first needed, and again after it crashes or is edited.
 import { InputError, messageOf } from "#protocol";
 import { type Bundle, bundle } from "./bundler.ts";
 import { launch } from "./launch.ts";
@@ -6,13 +6,13 @@ import { Replica } from "./replica.ts";
 import { environmentOf, type StackFunction } from "./stack.ts";
 
 export interface DeploymentOptions {
-  /** Rebuilds a function when its code is saved, and follows the stack file. */
+  /** Rebuilds a function when its code is saved, and watches the stack file. */
   watch?: boolean;
-  /** Variables for every function, below those of its stack file. */
+  /** Variables for every function. Those in the stack file override them. */
   environment?: Record<string, string>;
-  /** Hears each line that a function prints. It is foreign text. Without this, logs are dropped. */
+  /** Called with each line that a function prints. The text is untrusted. Without this, logs are dropped. */
   onLog?(name: string, line: string): void;
-  /** Hears of reloads, deaths and failures to start. */
+  /** Called when a function is reloaded, crashes or fails to start. */
   onEvent?(text: string): void;
 }
 
@@ -23,7 +23,7 @@ export class Deployment {
   #bundle: Bundle | undefined;
   #endWatch: Promise<() => Promise<void>> | undefined;
   #replica: Replica | undefined;
-  /** The latest start that is under way. Each waits for the one before, so the last save wins. */
+  /** The latest start in progress. Each start waits for the previous one, so the last saved code is what runs. */
   #starting: Promise<Replica> | undefined;
   #isRetired = false;
 
@@ -40,14 +40,14 @@ export class Deployment {
     return this.#starting ?? this.#rollOut();
   }
 
-  /** Lets calls finish, those that wait for a start too. */
+  /** Stops the function after its calls finish, including calls that are waiting for it to start. */
   async retire(): Promise<void> {
     this.#isRetired = true;
     await this.#starting?.catch(() => {});
-    // The calls that waited for the start take hold of the replica first.
+    // Let the calls that waited for the start reach the replica before it is retired.
     await new Promise(setImmediate);
     this.#replica?.retire();
-    // Ctrl-C may have ended esbuild already, which then never answers.
+    // Do not await this: Ctrl-C may already have killed esbuild, and then it never answers.
     this.#endWatch?.then((end) => end()).catch(() => {});
   }
 
@@ -57,7 +57,9 @@ export class Deployment {
     this.#starting = starting;
     starting
       .catch((error) =>
-        this.#report(`${messageOf(error)}${this.#replica?.isAlive ? "\nThe last good version goes on serving." : ""}`),
+        this.#report(
+          `${messageOf(error)}${this.#replica?.isAlive ? "\nThe last working version is still serving." : ""}`,
+        ),
       )
       .finally(() => {
         if (this.#starting === starting) this.#starting = undefined;

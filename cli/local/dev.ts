@@ -1,4 +1,4 @@
-// The proxy in front of the local platform, all on loopback: what `faas-admit dev` and `npm start` run.
+// Runs the proxy in front of the local platform, all on loopback. Used by `faas-admit dev` and `npm start`.
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, isIPv4, isIPv6 } from "node:net";
@@ -16,14 +16,14 @@ import { type Platform, startPlatform } from "./platform.ts";
 
 const LOOPBACK = "127.0.0.1";
 
-/** How long calls in flight get after a signal. */
+/** How long calls in flight have to finish after a signal. */
 const STOP_GRACE_MS = 3000;
 
 const loopbackSchema = z
   .string()
   .refine(
     (address) => ["localhost", "::1"].includes(address) || (isIPv4(address) && address.startsWith("127.")),
-    "expected a loopback address, since dev serves this machine only",
+    "expected a loopback address, because dev only accepts connections from this machine",
   );
 
 export interface Dev {
@@ -34,9 +34,9 @@ export interface Dev {
   folder: string;
 }
 
-/** Serves until a signal ends the process. It says on stderr where it listens. */
+/** Serves until a signal ends the process. Prints its addresses on stderr. */
 export async function startDev(variables: Environment): Promise<Dev> {
-  // Without these the proxy contacts no cluster.
+  // With these variables unset, the proxy never contacts a cluster.
   const given: Environment = { ...variables, POD_NAMESPACE: undefined, AGGREGATED: undefined };
   const own = readVariables(
     { BIND_ADDRESS: loopbackSchema.default(LOOPBACK), GATEWAY_PORT: portSchema.optional() },
@@ -129,7 +129,7 @@ function exitOnSignal(stop: () => Promise<void>): void {
   const exit = () => process.exit(0);
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
     process.on(signal, () => {
-      // npm passes on a Ctrl-C that the terminal has already delivered, so a second signal is no sign of impatience.
+      // One Ctrl-C can arrive twice, from the terminal and from npm. So a second signal must not force an exit.
       if (isStopping) return;
       isStopping = true;
       setTimeout(exit, STOP_GRACE_MS);

@@ -2,10 +2,10 @@
 import { describeValue } from "#protocol";
 import { errorAt, placeIn } from "../files/document.ts";
 
-/** An escape, or `${…}` with at most one more level of braces inside, or a `${` that is never closed. */
+/** Matches an escape, a `${…}` with at most one level of nested braces, or a `${` that is never closed. */
 const EXPANSION = /\$\$|\\[\\/]|\$\{((?:[^{}\n]|\{[^{}\n]*\})*)\}|\$\{/g;
 
-/** A bare `$NAME` stays as it is, and an unset variable is empty. */
+/** `$NAME` without braces is left as it is. An unset variable expands to an empty string. */
 export function expandVariables(text: string, file: string, environment: NodeJS.ProcessEnv): string {
   const expand = (part: string, outerOffset?: number): string =>
     part.replace(EXPANSION, (written: string, inside: string | undefined, offset: number) => {
@@ -24,7 +24,7 @@ function applyForm(value: string, form: string): string | undefined {
   if (form === "") return value;
   if (form === "^^") return value.toUpperCase();
   if (form === ",,") return value.toLowerCase();
-  // Unlike a shell, faas-cli takes all of these to mean a default.
+  // Unlike a shell, faas-cli treats all of these operators as "use this default".
   const fallback = /^(?::[-=+?]|=)(.*)$/s.exec(form)?.[1];
   if (fallback !== undefined) return value || fallback;
   const [, start, length] = /^:(\d+)(?::(\d+))?$/.exec(form) ?? [];

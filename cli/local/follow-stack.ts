@@ -1,29 +1,29 @@
-// Notices edits to the stack file and to the environment files that it names.
+// Watches the stack file and the environment files that it names.
 import { join } from "node:path";
 import { pollFiles } from "#engine";
 import { messageOf } from "#protocol";
 import { type Catalogue, readCatalogue } from "./catalogue.ts";
 import { environmentOf, STACK_FILE_NAMES } from "./stack.ts";
 
-interface Following {
+interface FollowOptions {
   folder: string;
   first: Catalogue;
   signal: AbortSignal;
-  /** `changed` names the functions that are new, gone or different. */
+  /** `changed` names the functions that were added, removed or edited. */
   adopt(catalogue: Catalogue, changed: string[]): void;
   onError: ((text: string) => void) | undefined;
 }
 
-export async function followStack({ folder, first, signal, adopt, onError }: Following): Promise<void> {
+export async function followStack({ folder, first, signal, adopt, onError }: FollowOptions): Promise<void> {
   let catalogue = first;
-  let inForce = await summariesOf(first);
+  let current = await summariesOf(first);
 
   async function reload(): Promise<void> {
     catalogue = await readCatalogue(folder);
     const summaries = await summariesOf(catalogue);
-    const names = new Set([...inForce.keys(), ...summaries.keys()]);
-    const changed = [...names].filter((name) => inForce.get(name) !== summaries.get(name));
-    inForce = summaries;
+    const names = new Set([...current.keys(), ...summaries.keys()]);
+    const changed = [...names].filter((name) => current.get(name) !== summaries.get(name));
+    current = summaries;
     if (changed.length > 0 && !signal.aborted) adopt(catalogue, changed);
   }
 
@@ -35,13 +35,13 @@ export async function followStack({ folder, first, signal, adopt, onError }: Fol
     const polled = paths();
     const outdated = new AbortController();
     await pollFiles(polled, AbortSignal.any([signal, outdated.signal]), async () => {
-      await reload().catch((error) => onError?.(`${messageOf(error)}\nThe last good stack stays in force.`));
+      await reload().catch((error) => onError?.(`${messageOf(error)}\nThe last valid stack file is still in use.`));
       if (paths().join() !== polled.join()) outdated.abort();
     });
   }
 }
 
-/** By name, a text that changes whenever the function must be started anew. */
+/** Maps each function's name to a string that changes whenever the function must be restarted. */
 async function summariesOf({ own }: Catalogue): Promise<Map<string, string>> {
   const summaries = new Map<string, string>();
   for (const definition of own) {

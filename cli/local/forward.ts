@@ -1,18 +1,18 @@
-// Passes one call on to a function, with the headers and the failures of the OpenFaaS gateway and its provider.
+// Forwards one call to a function, with the same headers and error responses as the OpenFaaS gateway and its provider.
 import { randomUUID } from "node:crypto";
 import { Agent, type IncomingMessage, type ServerResponse, request as send } from "node:http";
 import { CALL_ID_HEADER } from "#protocol";
 
 export interface Upstream {
-  /** As the caller wrote it. */
+  /** The function's name as it appears in the caller's URL. */
   name: string;
   port: number;
-  /** With the query. */
+  /** Includes the query string. */
   path: string;
   timeoutMs: number;
 }
 
-/** Go's default, for the gateway and the provider alike. */
+/** Go's default limit, which both the gateway and the provider use. */
 export const MAX_HEADER_BYTES = 1024 * 1024;
 
 const HOP_BY_HOP = [
@@ -27,28 +27,28 @@ const HOP_BY_HOP = [
   "upgrade",
 ];
 
-/** Like the provider's, it drops a connection that has been idle for five seconds. */
+/** Closes a connection after five idle seconds, as the OpenFaaS provider does. */
 const agent = new Agent({ keepAlive: true, timeout: 5000 });
 
-/** Resolves when the call is over, however it ended. */
+/** Resolves when the call has ended, whether it succeeded or failed. */
 export function forward(request: IncomingMessage, response: ServerResponse, target: Upstream): Promise<void> {
-  const stamps = {
+  const tracingHeaders = {
     "x-start-time": `${Date.now()}000000`,
     ...(!request.headers[CALL_ID_HEADER] && { [CALL_ID_HEADER]: randomUUID() }),
   };
-  response.setHeaders(new Headers({ ...stamps, "x-served-by": "openfaas-ce/local" }));
+  response.setHeaders(new Headers({ ...tracingHeaders, "x-served-by": "openfaas-ce/local" }));
   const call = send({
     agent,
     host: "127.0.0.1",
     port: target.port,
     path: target.path,
     method: request.method,
-    headers: { ...forwardedHeaders(request), ...stamps },
+    headers: { ...forwardedHeaders(request), ...tracingHeaders },
     maxHeaderSize: MAX_HEADER_BYTES,
   });
 
   call.on("response", (answer) => {
-    // The function's Keep-Alive hint does go through, though it says nothing of this connection.
+    // The real gateway passes on the function's Keep-Alive header, although it describes a different connection.
     const { connection: _connection, "transfer-encoding": _encoding, ...headers } = answer.headers;
     const type = headers["content-type"] ?? request.headers["content-type"];
     response.writeHead(answer.statusCode ?? 502, { ...headers, ...(type && { "content-type": type }) });

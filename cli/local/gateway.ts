@@ -1,4 +1,4 @@
-// The routes of the OpenFaaS gateway, on loopback, as the Helm chart sets it up.
+// A local OpenFaaS gateway on loopback. It behaves like one that was installed with the Helm chart's defaults.
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { InputError, messageOf } from "#protocol";
@@ -29,7 +29,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   try {
     await once(server.listen(options.port, "127.0.0.1"), "listening");
   } catch (error) {
-    throw new InputError(`the gateway cannot listen, so set GATEWAY_PORT to a free port: ${messageOf(error)}`);
+    throw new InputError(`the gateway cannot listen: ${messageOf(error)}. Set GATEWAY_PORT to a free port`);
   }
   const address = server.address();
   return {
@@ -41,7 +41,7 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
 async function route(request: IncomingMessage, response: ServerResponse, options: GatewayOptions): Promise<void> {
   const url = request.url ?? "/";
   if (url.split("?")[0] === "/healthz") return replyText(response, 200, "OK");
-  // Nothing can be deployed to this gateway, so no login is right.
+  // Nothing can be deployed to this gateway, so it rejects all credentials.
   if (url.startsWith("/system/")) return replyText(response, 401, "invalid credentials");
   const [, written, subPath = "/", query = ""] = FUNCTION_ROUTE.exec(url) ?? [];
   if (written === undefined) return replyText(response, 404, "404 page not found\n");
@@ -53,7 +53,7 @@ async function route(request: IncomingMessage, response: ServerResponse, options
   try {
     const deployment = options.find(name, namespace);
     failureStatus = 500;
-    // The call is held while the function starts, as when the real gateway scales from zero.
+    // The call waits while the function starts, as it does when the real gateway scales from zero.
     replica = await deployment.replica();
   } catch (error) {
     return replyText(response, failureStatus, `error finding function ${name}.${namespace}: ${messageOf(error)}`);

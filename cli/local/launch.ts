@@ -1,4 +1,4 @@
-// Starts a bundle in a process of its own, and waits until it listens.
+// Starts a bundled function in its own process, and waits until it is listening.
 import { type ChildProcess, spawn } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -9,8 +9,8 @@ import { InputError, type Phase, shorten } from "#protocol";
 
 const START_TIMEOUT_SECONDS = 30;
 
-// Descriptor 3 is a pipe that closes when the parent dies, by whatever cause. A thread of its own listens, because
-// the function's may be stuck in a loop.
+// Kills the function when its parent dies. File descriptor 3 is a pipe that closes when the parent exits for any
+// reason. A worker thread watches the pipe, because the function's main thread may be stuck in a loop.
 const LIFELINE = `
   const lifeline = new (require("node:net").Socket)({ fd: 3 });
   lifeline.on("error", () => {}).on("close", () => process.kill(process.pid, "SIGKILL")).resume();`;
@@ -42,7 +42,7 @@ export interface Launched {
   phases: Phase[];
 }
 
-/** Throws an InputError with the function's own last words if it does not come to listen. */
+/** If the function never starts listening, throws an InputError with the last error that the function printed. */
 export async function launch({ name, code, environment, signal, onLog }: Launch): Promise<Launched> {
   signal.throwIfAborted();
   const folder = mkdtempSync(join(tmpdir(), "faas-admit-"));
@@ -54,7 +54,7 @@ export async function launch({ name, code, environment, signal, onLog }: Launch)
       cwd: tmpdir(),
       env: { PATH: process.env.PATH, ...environment, PORT: "0", BIND_ADDRESS: "127.0.0.1" },
       stdio: ["ignore", "pipe", "pipe", "pipe"],
-      // Ctrl-C is for the parent, which lets calls finish first.
+      // Ctrl-C must reach only the parent, which lets calls finish before it stops the function.
       detached: true,
       windowsHide: true,
       signal,
@@ -82,7 +82,7 @@ function whenListening(name: string, child: ChildProcess, onLog: Launch["onLog"]
       `it was not listening after ${START_TIMEOUT_SECONDS} s`,
     );
     child.on("error", (error) => fail(error.message));
-    child.on("close", () => fail(fatal ?? lastError ?? `it ${endOf(child)}`));
+    child.on("close", () => fail(fatal ?? lastError ?? `it ${describeExit(child)}`));
 
     function readLine(line: string): void {
       onLog?.(line);
@@ -101,11 +101,11 @@ function whenListening(name: string, child: ChildProcess, onLog: Launch["onLog"]
   });
 }
 
-export function endOf({ exitCode, signalCode }: ChildProcess): string {
+export function describeExit({ exitCode, signalCode }: ChildProcess): string {
   return signalCode ? `was ended by ${signalCode}` : `exited with code ${exitCode}`;
 }
 
-/** A handler may have printed something without ending its line. */
+/** Parses a JSON log line. Text before the JSON is skipped, because a handler may print without a final newline. */
 function recordOf(line: string): unknown {
   try {
     return JSON.parse(line.slice(Math.max(line.indexOf('{"'), 0)));

@@ -1,4 +1,4 @@
-// OpenFaaS on this machine: a gateway in front of the functions of the catalogue, each started when first needed.
+// A local OpenFaaS: a gateway in front of the catalogue's functions. Each function starts when it is first needed.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, type Phase } from "#protocol";
@@ -10,35 +10,39 @@ import { DEFAULT_NAMESPACE, startGateway } from "./gateway.ts";
 export interface PlatformOptions extends DeploymentOptions {
   /** Where to look for a stack file. Default: the working directory. */
   folder?: string;
-  /** Of the gateway. Default: a free one. */
+  /** The gateway's port. Default: a free one. */
   port?: number;
-  /** Of the functions whose stack file gives them none. Default: FUNCTION_NAMESPACE, else `openfaas-fn`. */
+  /** The namespace of functions that have none in the stack file. Default: FUNCTION_NAMESPACE, or `openfaas-fn`. */
   namespace?: string;
 }
 
 export interface StartedFunction {
   name: string;
-  /** Through the gateway, so it stays good when the function is restarted. */
+  /** The function's URL at the gateway. It stays valid when the function restarts. */
   url: string;
   phases: Phase[];
 }
 
 export interface Platform {
-  /** The gateway's, for GATEWAY_URL. */
+  /** The gateway's URL, for GATEWAY_URL. */
   url: string;
-  /** As it was at the start. */
+  /** The catalogue at start-up. Later edits to the stack file do not change it. */
   catalogue: Catalogue;
   /**
-   * Starts a function now, and not on its first call. It is `name` or `name.namespace`. Throws an InputError if it is
-   * unknown, in another language, or does not build or start. Several can be started at once.
+   * Starts a function now instead of on its first call. Takes `name` or `name.namespace`. Throws an InputError if the
+   * function is unknown, is in another language, or does not build or start. Safe to call concurrently.
    */
   start(name: string): Promise<StartedFunction>;
-  /** Ends every process at once. They also end by themselves when this process does. */
+  /** Kills every function's process immediately. They also exit by themselves when this process exits. */
   stop(): Promise<void>;
 }
 
 export async function startPlatform(options: PlatformOptions = {}): Promise<Platform> {
-  const { folder = ".", port = 0, namespace: usual = process.env.FUNCTION_NAMESPACE || DEFAULT_NAMESPACE } = options;
+  const {
+    folder = ".",
+    port = 0,
+    namespace: defaultNamespace = process.env.FUNCTION_NAMESPACE || DEFAULT_NAMESPACE,
+  } = options;
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const deployments = new Map<string, Deployment>();
@@ -46,7 +50,7 @@ export async function startPlatform(options: PlatformOptions = {}): Promise<Plat
 
   function find(name: string, namespace?: string): Deployment {
     const definition = findFunction(catalogue, name);
-    const actual = definition.namespace ?? usual;
+    const actual = definition.namespace ?? defaultNamespace;
     if (namespace !== undefined && namespace !== actual) {
       throw new InputError(`the function ${name} is in the namespace ${actual}, not in ${namespace}`);
     }
@@ -75,13 +79,17 @@ export async function startPlatform(options: PlatformOptions = {}): Promise<Plat
       const [name = "", namespace] = written.split(".");
       const deployment = find(name, namespace);
       const { phases } = await deployment.replica();
-      return { name, url: `${gateway.url}/function/${name}.${deployment.definition.namespace ?? usual}`, phases };
+      return {
+        name,
+        url: `${gateway.url}/function/${name}.${deployment.definition.namespace ?? defaultNamespace}`,
+        phases,
+      };
     },
     async stop() {
       stopping.abort();
       gateway.close();
       const retired = Promise.all([...deployments.values()].map((deployment) => deployment.retire()));
-      // A build that Ctrl-C has cut short never ends.
+      // A build that Ctrl-C interrupted never finishes, so limit the wait.
       await Promise.race([retired, sleep(1000, undefined, { ref: false })]);
     },
   };

@@ -1,9 +1,9 @@
-// One running process of a function, watched as the kubelet watches a pod of OpenFaaS CE.
+// One running process of a function. It gets the same liveness probe as a pod in OpenFaaS CE.
 import type { ChildProcess } from "node:child_process";
 import { get } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Phase } from "#protocol";
-import { endOf, type Launched } from "./launch.ts";
+import { describeExit, type Launched } from "./launch.ts";
 
 const PROBE = { periodMs: 2000, timeoutMs: 1000, failures: 3 };
 
@@ -15,7 +15,7 @@ export class Replica {
   #isRetired = false;
   #calls = 0;
 
-  /** `onDeath` hears why, unless the replica was retired. */
+  /** `onDeath` is called with the cause when the process dies, unless the replica was retired. */
   constructor({ child, port, phases }: Launched, onDeath: (cause: string) => void) {
     this.port = port;
     this.phases = phases;
@@ -24,7 +24,7 @@ export class Replica {
       if (this.#isAlive && !this.#isRetired) onDeath(cause);
       this.#kill();
     };
-    child.once("exit", () => die(endOf(child)));
+    child.once("exit", () => die(describeExit(child)));
     this.#untilUnhealthy().then(() => die("stopped answering its health check"));
   }
 
@@ -32,7 +32,7 @@ export class Replica {
     return this.#isAlive;
   }
 
-  /** Keeps the process from being retired until `call` is over. */
+  /** Runs `call`, and keeps the process alive until the call ends, even if the replica is retired. */
   async serve(call: (port: number) => Promise<void>): Promise<void> {
     this.#calls++;
     try {
@@ -42,7 +42,7 @@ export class Replica {
     }
   }
 
-  /** Ends the process once it has answered the calls that it has. */
+  /** Kills the process after its calls in flight have finished. */
   retire(): void {
     this.#isRetired = true;
     if (this.#calls === 0) this.#kill();

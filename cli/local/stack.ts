@@ -19,10 +19,10 @@ export interface StackFunction {
   name: string;
   namespace: string | undefined;
   lang: string;
-  /** Absolute, as are all paths here. Absent for a function that is only an image. */
+  /** An absolute path, like all paths here. Undefined for a function that has only an image. */
   handlerFolder: string | undefined;
   environment: Record<string, string>;
-  /** These override `environment`, and each other in order. */
+  /** These override `environment`. A later file overrides an earlier one. */
   environmentFiles: string[];
   /** Where the stack file is. */
   projectFolder: string;
@@ -31,7 +31,7 @@ export interface StackFunction {
 const variableName = z.string().regex(/^[^=\0]+$/, "expected the name of a variable");
 const variableValue = z
   .string()
-  .regex(/^[^\0]*$/, "expected text with no NUL in it")
+  .regex(/^[^\0]*$/, "expected text with no NUL character")
   .nullable()
   .transform((value) => value ?? "");
 const environmentSchema = z.object({ environment: z.record(variableName, variableValue).nullish() });
@@ -101,7 +101,7 @@ function documentOf(text: string, file: string): Document {
   return { file, line: 1, lineOf, value: new ValueBuilder(tree, { bytes: MAX_ALIAS_BYTES }).build(root) };
 }
 
-/** faas-cli reads no further. A `---` that has only comments and directives before it opens the first document. */
+/** faas-cli reads only the first document. A `---` with only comments and directives before it starts that document. */
 function firstDocumentOf(text: string): string {
   const start = text.search(/^[ \t]*[^#%\s]/m);
   const separator = /^---(?=\s|$)/gm;

@@ -1,4 +1,4 @@
-// Only a function's own folder reaches its image, so an import that resolves on this machine can still fail there.
+// Only a function's own folder is copied into its image, so an import that works locally can fail in the image build.
 import { readFileSync } from "node:fs";
 import { isAbsolute, join, relative, sep } from "node:path";
 import type { Metafile } from "esbuild";

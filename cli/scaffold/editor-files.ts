@@ -1,26 +1,27 @@
-// What an editor, tsc and git need in an author's project. The commands and the image build need none of it.
+// The files that an editor, tsc and git need in an author's project. The commands and the image build do not use them.
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 
-/** The SDK's own imports. `faas-admit` is never among them: that name is no package of any registry. */
+/** The packages that the SDK imports. Never add `faas-admit` here: we do not publish that name in any registry. */
 const TYPE_PACKAGES = ["@kubernetes/client-node", "@types/node", "fast-json-patch", "zod"] as const;
 
 const GITIGNORE = `node_modules
 
-# faas-cli adds these three lines unless it finds them. The template must be committed: faas-cli cannot fetch it.
+# faas-cli adds the next three lines if they are missing. The last line overrides one of them:
+# the template must be committed, because faas-cli cannot download it.
 template
 build
 .secrets
 !/template/
 `;
 
-/** The content of each file, by path. The caller leaves out those that exist. */
+/** The content of each file, by path. The caller skips files that already exist. */
 export function editorFiles(): Record<string, string> {
   const versions = TYPE_PACKAGES.map((name) => [name, manifest.dependencies[name]]);
   const devDependencies = { ...Object.fromEntries(versions), typescript: manifest.devDependencies.typescript };
-  // An editor goes by the nearest tsconfig.json, so a project that has another keeps it.
+  // If the project has its own tsconfig.json, put ours in functions/. An editor uses the nearest one.
   const hasOwnConfig = existsSync("tsconfig.json") && !readFileSync("tsconfig.json", "utf8").includes('"faas-admit"');
   return {
     ".gitignore": GITIGNORE,
@@ -50,7 +51,10 @@ function asJson(value: object): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }
 
-/** The command that gives the editor the packages that it lacks, as it does unless faas-admit is installed here. */
+/**
+ * The npm command that installs the packages an editor needs for types, or undefined if none is missing. They are
+ * already present if faas-admit is installed in this project.
+ */
 export function commandForTypes(): string | undefined {
   const folders = createRequire(resolve("package.json")).resolve.paths("zod") ?? [];
   const missing = TYPE_PACKAGES.filter((name) => !folders.some((folder) => existsSync(resolve(folder, name))));

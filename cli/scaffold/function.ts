@@ -1,4 +1,4 @@
-// Lays out a new function in the working directory, where faas-cli looks for ./template and stack.yaml.
+// Creates a new function's files in the working directory, where faas-cli looks for ./template and stack.yaml.
 import { isUtf8 } from "node:buffer";
 import { cpSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
@@ -17,15 +17,16 @@ export type Starter = "validating" | "mutating";
 export interface Scaffolded {
   folder: string;
   created: string[];
-  /** The stack file, if it was there before. */
+  /** The stack file, if it already existed. */
   changed: string[];
 }
 
-/** Overwrites nothing, and after a fault leaves nothing behind. */
+/** Never overwrites a file. After an error, removes everything that it created. */
 export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
   // A function's name is also the name of a Service, which must start with a letter.
   if (!DNS_LABEL.test(name) || /^\d/.test(name)) {
-    const expected = "up to 63 lower-case letters, digits and hyphens, with a letter first and no hyphen last";
+    const expected =
+      "up to 63 lower-case letters, digits and hyphens, starting with a letter and not ending in a hyphen";
     throw new InputError(`found the name ${describeValue(name)}, expected ${expected}`);
   }
   const folder = `functions/${name}`;
@@ -42,7 +43,7 @@ export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
     if (isTaken(folder)) throw new InputError(`${folder} already exists`);
     const stack = withFunction(stackFile ? readStack(stackFile) : EMPTY_STACK, stackFile ?? "", name, entryOf(name));
     create(folder, () => copyStarter(starter, folder));
-    create(TEMPLATE, () => copyOurs(TEMPLATE, TEMPLATE));
+    create(TEMPLATE, () => copyFromPackage(TEMPLATE, TEMPLATE));
     for (const [path, content] of Object.entries(editorFiles())) create(path, () => writeFileSync(path, content));
     writeFileSync(stackFile ?? "stack.yaml", stack);
   } catch (error) {
@@ -63,7 +64,7 @@ function entryOf(name: string) {
   };
 }
 
-/** A link that leads nowhere counts too. */
+/** True if the path exists, even as a broken symbolic link. */
 function isTaken(path: string): boolean {
   return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 }
@@ -75,12 +76,12 @@ function readStack(file: string): string {
 }
 
 function copyStarter(starter: Starter, folder: string): void {
-  // The validating handler is the template's own sample, which `faas-cli new` gives too.
-  if (starter === "validating") copyOurs(`${TEMPLATE}/function/handler.ts`, `${folder}/handler.ts`);
-  copyOurs(`cli/scaffold/starters/${starter}`, folder);
+  // The validating handler is the template's own sample, so `faas-cli new` creates the same one.
+  if (starter === "validating") copyFromPackage(`${TEMPLATE}/function/handler.ts`, `${folder}/handler.ts`);
+  copyFromPackage(`cli/scaffold/starters/${starter}`, folder);
 }
 
-function copyOurs(source: string, target: string): void {
+function copyFromPackage(source: string, target: string): void {
   cpSync(join(PACKAGE_FOLDER, source), target, {
     recursive: true,
     filter: (path) => basename(path) !== "node_modules",

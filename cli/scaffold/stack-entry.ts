@@ -36,7 +36,9 @@ export function withFunction(text: string, file: string, name: string, entry: ob
   );
   const wanted = { ...before, functions: { ...before?.functions, [name]: entry } };
   if (before === undefined || !isDeepStrictEqual(contentOf(edited), wanted)) {
-    throw new InputError(`${file}: cannot add to it, expected a map whose "functions" has a line for each function`);
+    throw new InputError(
+      `${file}: cannot add the function. Write "functions" as a map with each function on its own line`,
+    );
   }
   return edited;
 }
@@ -60,7 +62,7 @@ function inserted(text: string, functions: Pair | undefined, lines: string): str
   const hasEntries = isMap(functions.value) && functions.value.items.length > 0;
   const indent = hasEntries ? text.slice(text.lastIndexOf("\n", start) + 1, start) : "  ";
   const lineEnd = text.indexOf("\n", end - 1) + 1 || text.length;
-  // An empty map may be written as {} or null, which has to go.
+  // An empty map may be written as {} or null. Remove that text before adding the entry.
   const head = hasEntries ? text.slice(0, lineEnd) : text.slice(0, start) + text.slice(end, lineEnd);
   return ended(head) + indented(indent) + text.slice(lineEnd);
 }

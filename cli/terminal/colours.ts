@@ -1,6 +1,6 @@
 import picocolors from "picocolors";
 
-/** picocolors' own guess colours every pipe under CI, and asks only about stdout. */
+/** picocolors' own detection is not used: it turns colour on for every pipe in CI, and it checks only stdout. */
 function coloursFor(stream: NodeJS.WriteStream) {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   const wanted = FORCE_COLOR ? !["0", "false"].includes(FORCE_COLOR) : stream.isTTY === true && TERM !== "dumb";

@@ -6,10 +6,10 @@ import { colours } from "./colours.ts";
 
 const CONTEXT_LINES = 3;
 
-/** Finding a diff takes time by the square of the lines changed. */
+/** The time to compute a diff grows with the square of the number of changed lines. */
 const MAX_CHANGED_LINES = 2000;
 
-/** The lines of a coloured diff between two values, as YAML. The order of keys makes no difference. */
+/** The lines of a coloured diff between two values, as YAML. The order of keys is ignored. */
 export function diffLines(before: Json, after: Json): string[] {
   if (isDeeperThan(MAX_YAML_DEPTH, before) || isDeeperThan(MAX_YAML_DEPTH, after))
     return ["(too deep to show as YAML)"];
@@ -30,7 +30,7 @@ function paint(line: string): string {
   return line.startsWith("-") ? colours.red(text) : colours.dim(text);
 }
 
-/** `value`, with the keys that `model` also has in the model's order. */
+/** Returns `value` with its keys in the same order as in `model`. Keys that `model` lacks come last. */
 function inOrderOf(model: Json | undefined, value: Json): Json {
   if (Array.isArray(value) && Array.isArray(model)) return value.map((item, at) => inOrderOf(model[at], item));
   if (!isJsonObject(value) || !isJsonObject(model)) return value;

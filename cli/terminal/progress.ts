@@ -1,4 +1,4 @@
-// A progress bar on stderr. It shows only at a terminal, and only once a run has proved long.
+// A progress bar on stderr. It appears only in a terminal, and only after the run has taken half a second.
 
 const QUIET_START_MS = 500;
 const REDRAW_MS = 100;
@@ -12,7 +12,7 @@ export interface Progress {
   finish(): void;
 }
 
-/** With no `total`, it only counts. `print` and `note` erase the bar before they write. */
+/** Without `total`, shows a count and no bar. `print` and `note` erase the bar before they write. */
 export function startProgress(label: string, total?: number): Progress {
   const visible = process.stderr.isTTY && process.env.TERM !== "dumb";
   let nextDraw = performance.now() + QUIET_START_MS;
@@ -23,7 +23,7 @@ export function startProgress(label: string, total?: number): Progress {
       if (!visible || performance.now() < nextDraw) return;
       nextDraw = performance.now() + REDRAW_MS;
       const line = total ? `${label} ${bar(done / total)} ${done}/${total}` : `${label} ${done}`;
-      // A line that wrapped could not be erased.
+      // Cut the line to the terminal's width, because a wrapped line cannot be erased.
       process.stderr.write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
       drawn = true;
     },

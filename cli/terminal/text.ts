@@ -1,7 +1,7 @@
-// Text that came from a user, a file or a function goes through `printable` or one of these before it is shown.
+// Text from a user, a file or a function must go through `printable` or one of these before it is shown.
 import { escapeCharacter, printable, stringifyJson } from "#protocol";
 
-/** Like `printable`, but keeps line breaks. Every line gets `indent`, so that none can pass for one of ours. */
+/** Like `printable`, but keeps line breaks. Every line gets `indent`, so the text cannot imitate our own output. */
 export function printableLines(text: string, indent = ""): string {
   return text
     .split("\n")
@@ -9,7 +9,7 @@ export function printableLines(text: string, indent = ""): string {
     .join("\n");
 }
 
-/** JSON with the same value, in which the control characters that JSON allows are escaped too. */
+/** Prints JSON, and also escapes the control characters that JSON leaves unescaped. The value is unchanged. */
 export function printableJson(value: unknown, indent = 2): string {
   return stringifyJson(value, indent).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escapeCharacter);
 }

@@ -1,15 +1,15 @@
-// What the proxy takes on at once. Together these fit inside the memory limit of the manifests.
+// Limits on the work that the proxy has in flight. Together they fit within the memory limit in the manifests.
 import { MAX_CONVERSION_BYTES, MAX_REVIEW_BYTES, MIB } from "#protocol";
 
 export interface Limits {
-  /** The most that one body may be, coming in or coming back. */
+  /** The largest body of one request or one function response. */
   bodyBytes: number;
-  /** How long a sender may take over its body. */
+  /** How long a client may take to send its body. */
   bodySeconds: number;
   requests: number;
   requestBytes: number;
   answerBytes: number;
-  /** Below the totals, so that one sick function leaves room for the others. */
+  /** Lower than the totals, so that one slow function leaves capacity for the others. */
   callsPerFunction: number;
   bytesPerFunction: number;
 }
@@ -34,9 +34,12 @@ export const CONVERSION_LIMITS: Limits = {
   bytesPerFunction: MAX_CONVERSION_BYTES + 8 * MIB,
 };
 
-/** Shadow calls outlive their requests, so they have a small allowance of their own. */
+/** Shadow calls continue after their request is answered, so they have their own small limits. */
 export const SHADOW_LIMITS = { calls: 64, bytes: MAX_REVIEW_BYTES };
 
-/** Bodies above this size may not use the last of `requestBytes`: a flood of them must not shut out ordinary ones. */
+/**
+ * Bodies above this size cannot use the reserved part of `requestBytes`, so a flood of them cannot block small
+ * requests.
+ */
 export const LARGE_BODY_BYTES = MIB;
 export const RESERVE_FOR_SMALL_BODIES = 16 * MIB;

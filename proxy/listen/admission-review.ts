@@ -1,4 +1,4 @@
-// The AdmissionReview envelope: taken off on the way in, put back on the way out.
+// Unwraps the request from an AdmissionReview, and wraps the response in one.
 import * as z from "zod";
 import { type Admission, admissionOf, type Verdict } from "#engine";
 import { admissionRequestSchema, encodePatch, parseInput } from "#protocol";
@@ -15,7 +15,7 @@ export interface AdmissionReview {
   admission: Admission;
 }
 
-/** Throws an InputError for a body that is no review. */
+/** Throws an InputError if the body is not an AdmissionReview. */
 export function openReview(body: Buffer): AdmissionReview {
   const envelope = parseEnvelope(body);
   const { apiVersion, request } = parseInput(reviewSchema, envelope.review);

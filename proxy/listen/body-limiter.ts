@@ -4,9 +4,9 @@ import { inMebibytes } from "#protocol";
 import { discard } from "./discard.ts";
 import { StatusError } from "./status-error.ts";
 
-const HUNG_UP = new StatusError(400, "the sender hung up before the end of the body");
+const DISCONNECTED = new StatusError(400, "the client disconnected before it had sent the whole body");
 
-/** Reads bodies, within a limit on each and on all that are in flight. */
+/** Reads request bodies. Limits the size of each one, and the total of all bodies in flight. */
 export class BodyLimiter {
   readonly requests: Budget;
   readonly bytes: Budget;
@@ -18,7 +18,7 @@ export class BodyLimiter {
     this.bytes = new Budget(limits.requestBytes);
   }
 
-  /** Gives the body to `use`, and counts it as in flight until that is done. */
+  /** Passes the body to `use`, and counts it as in flight until `use` finishes. */
   async withBody<Result>(
     request: IncomingMessage,
     timeoutMs: number,
@@ -44,10 +44,11 @@ export class BodyLimiter {
     }
   }
 
-  // Bytes are counted as they come. Were a declared length reserved, a few idle connections could hold all the room.
+  // Bytes are counted as they arrive. If we reserved Content-Length in advance, a few idle connections could use the
+  // whole limit.
   #read(request: IncomingMessage, timeoutMs: number): Promise<Buffer | StatusError> {
-    // It may have hung up while it waited, and would then send no event.
-    if (request.destroyed) return Promise.resolve(HUNG_UP);
+    // If the client has already disconnected, the request will emit no more events.
+    if (request.destroyed) return Promise.resolve(DISCONNECTED);
     return new Promise((resolve) => {
       let body: Body | undefined = new Body(capacityFor(request.headers["content-length"], this.#limits.bodyBytes));
       const finish = (error?: StatusError) => {
@@ -67,14 +68,15 @@ export class BodyLimiter {
         body.add(chunk);
       });
       request.on("end", finish);
-      request.on("error", () => finish(HUNG_UP));
+      request.on("error", () => finish(DISCONNECTED));
     });
   }
 
-  /** Why a body that has `size` bytes so far may not have `more`. */
+  /** The error to return if a body of `size` bytes cannot grow by `more`, or undefined if it can. */
   #statusErrorFor(size: number, more: number): StatusError | undefined {
     const { bodyBytes } = this.#limits;
-    if (size + more > bodyBytes) return new StatusError(413, `the body is past the limit of ${inMebibytes(bodyBytes)}`);
+    if (size + more > bodyBytes)
+      return new StatusError(413, `the body is larger than the limit of ${inMebibytes(bodyBytes)}`);
     const room = this.bytes.limit - (size + more > LARGE_BODY_BYTES ? RESERVE_FOR_SMALL_BODIES : 0);
     return this.bytes.used + more > room ? overloaded(`${inMebibytes(room)} of bodies`) : undefined;
   }

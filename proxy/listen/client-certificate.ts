@@ -3,10 +3,10 @@ import { TLSSocket } from "node:tls";
 
 const verified = new WeakSet<Socket>();
 
-/** Whether the caller showed a certificate from a CA that the server trusts. */
+/** True if the caller presented a certificate from a CA that the server trusts. */
 export function hasTrustedCertificate(socket: Socket): boolean {
   if (verified.has(socket)) return true;
-  // Node calls a resumed TLS 1.3 session authorized even if it never had a certificate.
+  // Node marks a resumed TLS 1.3 session as authorized even if the client never sent a certificate.
   const trusted = socket instanceof TLSSocket && socket.authorized && socket.getPeerX509Certificate() !== undefined;
   if (trusted) verified.add(socket);
   return trusted;

@@ -1,4 +1,4 @@
-// The ConversionReview envelope: taken off on the way in, put back on the way out.
+// Unwraps the request from a ConversionReview, and wraps the response in one.
 import * as z from "zod";
 import { type Conversion, parseConversion, parsePart } from "#engine";
 import { InputError, membersOf, parseInput } from "#protocol";
@@ -13,7 +13,7 @@ export interface ConversionReview {
   conversion: Conversion;
 }
 
-/** Throws an InputError for a body that is no review. */
+/** Throws an InputError if the body is not a ConversionReview. */
 export function openConversionReview(body: Buffer): ConversionReview {
   const members = membersOf(body);
   const envelope = { apiVersion: parsePart(members.get("apiVersion")), kind: parsePart(members.get("kind")) };
@@ -23,7 +23,7 @@ export function openConversionReview(body: Buffer): ConversionReview {
   return { apiVersion, conversion: parseConversion(request) };
 }
 
-/** In pieces, so that a long list is not copied once more. */
+/** Returns the response as several buffers, to avoid copying a long list of objects again. */
 export function answerWithObjects({ apiVersion, conversion }: ConversionReview, objects: Buffer): Buffer[] {
   const envelope = `"apiVersion":"${apiVersion}","kind":"ConversionReview"`;
   const outcome = `"uid":${JSON.stringify(conversion.uid)},"result":{"status":"Success"}`;

@@ -1,4 +1,4 @@
-/** The API server's default, for a caller that names no timeout. */
+/** The API server's default timeout, used when the query has none. */
 const DEFAULT_TIMEOUT_MS = 10_000;
 const MAX_TIMEOUT_MS = 30_000;
 
@@ -10,8 +10,8 @@ const MS_PER_UNIT = new Map([
 ]);
 
 /**
- * How long the proxy may take over a request with this query. The API server rounds its `timeout` up, and its clock
- * is already running, so a margin comes off: a quarter of a short timeout, and a second of a longer one.
+ * How long the proxy may spend on a request with this query string. The API server rounds its `timeout` up, and its
+ * clock is already running. So we subtract a margin: a quarter of the timeout, and at most one second.
  */
 export function timeAllowedBy(query: string): number {
   const duration = /(?:^|&)timeout=([^&]*)/.exec(query)?.[1];
@@ -19,7 +19,7 @@ export function timeAllowedBy(query: string): number {
   return timeoutMs - Math.min(timeoutMs / 4, 1000);
 }
 
-/** A Go duration such as `10s` or `1m30s`; 0 for anything else. */
+/** Parses a Go duration such as `10s` or `1m30s`. Returns 0 for anything else. */
 function millisecondsOf(duration: string): number {
   const part = /(\d+(?:\.\d*)?|\.\d+)(ms|h|m|s)/y;
   let total = 0;

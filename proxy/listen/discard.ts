@@ -3,8 +3,9 @@ import type { IncomingMessage } from "node:http";
 const waiting = new Set<IncomingMessage>();
 
 /**
- * Reads the rest of a refused body, since closing with unread data would reset the connection, answer and all. Such
- * bodies take turns, one for each turn of the event loop, so that a flood of them keeps nobody else waiting.
+ * Reads and drops the rest of a rejected body. Closing a connection with unread data resets it, and the client would
+ * lose our response. Only one such body is read in each turn of the event loop, so a flood of them cannot delay other
+ * requests.
  */
 export function discard(request: IncomingMessage): void {
   request.on("data", () => {

@@ -1,19 +1,22 @@
 import { type Json, JsonScanner, OPEN_LIST, OPEN_MAP } from "#protocol";
 
-/** The review, its request, and the request's own fields, such as `object`, are the first three levels. */
+/** The first three levels are the review, its request, and the request's fields, such as `object`. */
 const LEVELS_KEPT = 3;
 
-/** Below those, routing and logs read only an object's metadata and labels, and the user's groups. */
+/** Below those levels, routing and logging need only an object's metadata and labels, and the user's groups. */
 const KEYS_KEPT = ["metadata", "labels", "groups"];
 
 export interface Envelope {
-  /** With every other map and list left empty, and long integers rounded. */
+  /** The review, with all other maps and lists left empty. Integers above 2^53 are rounded. */
   review: Json;
-  /** The text of its request, whole. */
+  /** The complete, unchanged bytes of the review's `request`. */
   request: Buffer | undefined;
 }
 
-/** Checks a whole review, and parses only what the proxy reads. The objects would take most of its time and memory. */
+/**
+ * Checks that the whole review is valid JSON, but parses only the parts that the proxy reads. Parsing the objects would
+ * take most of the proxy's time and memory.
+ */
 export function parseEnvelope(body: Buffer): Envelope {
   const scanner = new JsonScanner(body);
   let request: Buffer | undefined;

@@ -2,15 +2,15 @@ import { createServer, type Server, type ServerResponse } from "node:http";
 import type { Registry } from "prom-client";
 
 export interface Health {
-  /** It has a certificate, and listens. */
+  /** True when the proxy has a certificate and is listening. */
   serving: boolean;
   stopping: boolean;
 }
 
-/** Answers `/healthz` and `/readyz`, and says whether the path was one of them. */
+/** Answers `/healthz` and `/readyz`. Returns false for any other path. */
 export function answerProbe(path: string, response: ServerResponse, { serving, stopping }: Health): boolean {
   if (path !== "/healthz" && path !== "/readyz") return false;
-  // Readiness never depends on a function: with no ready proxy, users would not be told which function is down.
+  // Readiness never depends on a function. If the proxy were not ready, it could not tell users which function is down.
   if (path === "/healthz" || (serving && !stopping)) sendText(response, 200, "ok\n");
   else sendText(response, 503, stopping ? "stopping\n" : "waiting for a certificate\n");
   return true;

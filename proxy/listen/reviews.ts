@@ -16,7 +16,7 @@ import { BodyLimiter } from "./body-limiter.ts";
 import { answerWithFailure, answerWithObjects, openConversionReview } from "./conversion-review.ts";
 import { StatusError } from "./status-error.ts";
 
-/** JSON text, whole or in pieces, or a refusal. */
+/** The response: JSON as one string or as several buffers, or a status error. */
 export type Reply = string | Buffer[] | StatusError;
 
 interface Handled {
@@ -25,7 +25,7 @@ interface Handled {
   uid: string;
 }
 
-/** Takes a review from its request to its reply. */
+/** Handles one review: reads the body, runs the engine and builds the response. */
 export class Reviews {
   readonly #routes: LiveRoutes;
   readonly #telemetry: Telemetry;
@@ -65,7 +65,7 @@ export class Reviews {
   }
 
   async #admit(phase: AdmissionPhase, body: Buffer, caller: Caller, trace?: Trace): Promise<Handled | StatusError> {
-    const review = opened(openReview, body, "an AdmissionReview");
+    const review = parseOrReject(openReview, body, "an AdmissionReview");
     if (review instanceof StatusError) return review;
     const verdict = await this.#chain.run(phase, this.#routes.table, review.admission, caller, trace);
     const reply =
@@ -76,7 +76,7 @@ export class Reviews {
   }
 
   async #convert(body: Buffer, caller: Caller, trace?: Trace): Promise<Handled | StatusError> {
-    const review = opened(openConversionReview, body, "a ConversionReview");
+    const review = parseOrReject(openConversionReview, body, "a ConversionReview");
     if (review instanceof StatusError) return review;
     const { kind, uid } = review.conversion;
     if (kind === undefined) return { outcome: "converted", reply: answerWithObjects(review, Buffer.from("[]")), uid };
@@ -98,11 +98,7 @@ export class Reviews {
   }
 }
 
-function opened<AdmissionReview>(
-  open: (body: Buffer) => AdmissionReview,
-  body: Buffer,
-  expected: string,
-): AdmissionReview | StatusError {
+function parseOrReject<Review>(open: (body: Buffer) => Review, body: Buffer, expected: string): Review | StatusError {
   try {
     return open(body);
   } catch (error) {

@@ -11,7 +11,7 @@ interface TlsMaterial {
   ca?: string;
 }
 
-/** What the server shows and trusts. A change holds for new connections; open ones carry on. */
+/** The server's certificate and its trusted client CAs. A change applies to new connections, and open ones continue. */
 export class ServingCertificate {
   readonly #server: Server;
   readonly #telemetry: Telemetry;
@@ -22,7 +22,7 @@ export class ServingCertificate {
     this.#telemetry = telemetry;
   }
 
-  /** Takes PEM text, and keeps the parts that are not given. */
+  /** Takes PEM text. Parts that are missing from `update` keep their current value. */
   use(update: TlsMaterial): void {
     const before = this.#material;
     const material = { ...before, ...update };
@@ -39,7 +39,7 @@ export class ServingCertificate {
     this.#telemetry.log[level]({ serialNumber, names: subjectAltName, expires }, message);
   }
 
-  /** Uses the pair now, which throws if it is bad, and again whenever the files change. */
+  /** Loads the key pair now, and again whenever the files change. Throws if the first load fails. */
   followPair(certFile: string, keyFile: string, signal: AbortSignal): void {
     this.#follow([certFile, keyFile], signal, () => readPair(certFile, keyFile));
   }
@@ -65,12 +65,14 @@ function readPair(certFile: string, keyFile: string): TlsMaterial {
   const key = readPem("TLS_KEY_FILE", keyFile);
   const privateKey = parsedPem(() => createPrivateKey(key), "TLS_KEY_FILE", keyFile, "an unencrypted private key");
   if (!certificate.checkPrivateKey(privateKey)) {
-    throw new InputError(`bad setting: TLS_KEY_FILE: found another key in ${keyFile}, expected that of ${certFile}`);
+    throw new InputError(
+      `bad setting: TLS_KEY_FILE: the key in ${keyFile} does not match the certificate in ${certFile}`,
+    );
   }
   return { cert: pem, key };
 }
 
-/** The first certificate of a file. The others are parsed too, since a file that is cut short starts well. */
+/** Returns the first certificate in a file. The others are parsed too, to detect a file that is only half written. */
 function readCertificate(variable: string, file: string): { pem: string; certificate: X509Certificate } {
   const pem = readPem(variable, file);
   const parse = (block: string) => parsedPem(() => new X509Certificate(block), variable, file, "certificates");
@@ -78,7 +80,9 @@ function readCertificate(variable: string, file: string): { pem: string; certifi
   return { pem, certificate: parse(pem) };
 }
 
-/** PowerShell's `>` writes UTF-16. Bytes that are not text do no harm in the notes between the blocks. */
+/**
+ * Also accepts UTF-16, which PowerShell's `>` writes. Invalid bytes are ignored: they are harmless between PEM blocks.
+ */
 function readPem(variable: string, file: string): string {
   const bytes = readSettingFile(variable, file);
   return parsedPem(() => decodeText(bytes, file, () => {}), variable, file, "text").replace(/\r\n?/g, "\n");
@@ -88,6 +92,6 @@ function parsedPem<Parsed>(parse: () => Parsed, variable: string, file: string, 
   try {
     return parse();
   } catch {
-    throw new InputError(`bad setting: ${variable}: found something else in ${file}, expected ${expected} in PEM`);
+    throw new InputError(`bad setting: ${variable}: cannot parse ${file}, expected ${expected} in PEM`);
   }
 }

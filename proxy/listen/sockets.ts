@@ -3,10 +3,10 @@ import type { Server } from "node:http";
 import { setImmediate } from "node:timers/promises";
 import { InputError, messageOf } from "#protocol";
 
-/** Node's default of 511 would make a burst of new connections wait for a second SYN. */
+/** With Node's default of 511, some connections in a burst would be dropped and have to resend their SYN. */
 const BACKLOG = 4096;
 
-/** Gives the port that was bound. `variable` is the setting that chose it. */
+/** Returns the port that was bound. `variable` names the port's setting, for the error message. */
 export async function listen(
   server: Server,
   host: string | undefined,
@@ -22,23 +22,24 @@ export async function listen(
   return typeof address === "object" && address !== null ? address.port : port;
 }
 
-/** The longest that a request gives way to new connections. */
-const MAX_GIVING_WAY_MS = 500;
+/** The longest that a request waits while new connections are being accepted. */
+const MAX_BURST_WAIT_MS = 500;
 
 /**
- * Node accepts one connection in each turn of its event loop. Under load turns are long, and the last caller of a
- * burst would wait for many seconds. This gives what a request should wait for, so that turns are short in a burst.
+ * Node accepts one connection in each turn of its event loop. Under load a turn is long, so the last connection in a
+ * burst could wait for many seconds. The returned function gives a promise while a burst is in progress. Requests await
+ * that promise, which keeps the turns short until the burst has been accepted.
  */
 export function watchBursts(server: Server): () => Promise<void> | undefined {
   let burst: Promise<void> | undefined;
   let hasAccepted = false;
 
-  async function waitForItsEnd(): Promise<void> {
-    const end = performance.now() + MAX_GIVING_WAY_MS;
+  async function waitForEndOfBurst(): Promise<void> {
+    const end = performance.now() + MAX_BURST_WAIT_MS;
     while (hasAccepted && performance.now() < end) {
       hasAccepted = false;
       await setImmediate();
-      // The first of these came in the turn that did the accepting.
+      // Wait twice, because the first setImmediate fires in the same turn that accepted the connection.
       await setImmediate();
     }
     burst = undefined;
@@ -46,12 +47,12 @@ export function watchBursts(server: Server): () => Promise<void> | undefined {
 
   server.on("connection", () => {
     hasAccepted = true;
-    burst ??= waitForItsEnd();
+    burst ??= waitForEndOfBurst();
   });
   return () => burst;
 }
 
-/** Takes no new connections, and waits for the answers in flight, though not past `timeoutMs`. */
+/** Stops accepting connections, and waits up to `timeoutMs` for the requests in flight. */
 export async function drain(server: Server, timeoutMs: number): Promise<void> {
   const timer = setTimeout(() => server.closeAllConnections(), timeoutMs);
   await new Promise((resolve) => server.close(resolve));

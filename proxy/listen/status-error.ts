@@ -10,7 +10,7 @@ const REASONS = {
   503: "ServiceUnavailable",
 } as const;
 
-/** An answer that is no verdict. The API server shows the message of a `v1` Status to the user. */
+/** An HTTP error instead of a verdict. It is sent as a `v1` Status, whose message the API server shows to the user. */
 export class StatusError {
   readonly code: keyof typeof REASONS;
   readonly message: string;

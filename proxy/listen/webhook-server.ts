@@ -10,13 +10,13 @@ import type { Reply, Reviews } from "./reviews.ts";
 import { watchBursts } from "./sockets.ts";
 import { StatusError } from "./status-error.ts";
 
-/** The API server keeps an idle connection for 90 s, and does not retry a POST that meets a closed one. */
+/** Longer than the 90 s for which the API server keeps an idle connection. It does not retry a POST on a closed one. */
 const IDLE_MS = 120_000;
 
-/** For the TLS handshake, and again for the headers. */
-const GREETING_MS = 10_000;
+/** The timeout for the TLS handshake, and separately for the headers. */
+const HANDSHAKE_TIMEOUT_MS = 10_000;
 
-/** Ends a sender that goes on after it was refused. */
+/** Disconnects a client that keeps sending after its request was rejected. */
 const WHOLE_REQUEST_MS = 30_000;
 
 const MAX_CONNECTIONS = 4096;
@@ -27,7 +27,7 @@ const PHASE_AT = new Map<string, Phase>([
   ["/convert", "convert"],
 ]);
 
-/** Gives the phase that a request may go on to, or else its reply. */
+/** Returns the phase to run for a request, or the response to send instead. */
 export type Gate = (request: IncomingMessage, path: string) => Promise<Phase | Buffer[] | StatusError>;
 
 export interface WebhookOptions {
@@ -35,18 +35,18 @@ export interface WebhookOptions {
   health: Health;
   log: Logger;
   requireClientCertificate: boolean;
-  /** Takes the place of /validate and /mutate. */
+  /** If given, it replaces the /validate and /mutate endpoints. */
   gate?: Gate | undefined;
 }
 
 /** The TLS server that the API server calls. It has no certificate until `setSecureContext` gives it one. */
 export function createWebhookServer(options: WebhookOptions): Server {
   const server = createServer({
-    // Conversion calls and probes never show a certificate, so the handshake may not insist on one.
+    // Conversion calls and probes never present a certificate, so the handshake must not require one.
     requestCert: options.requireClientCertificate || options.gate !== undefined,
     rejectUnauthorized: false,
-    handshakeTimeout: GREETING_MS,
-    headersTimeout: GREETING_MS,
+    handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
+    headersTimeout: HANDSHAKE_TIMEOUT_MS,
     requestTimeout: WHOLE_REQUEST_MS,
     connectionsCheckingInterval: 1000,
     keepAliveTimeout: IDLE_MS,
@@ -71,11 +71,11 @@ async function serve(
   try {
     const { gate, reviews } = options;
     const phase = gate && path !== "/convert" ? await gate(request, path) : phaseOf(request, path, options);
-    if (phase instanceof StatusError) logTurnedAway(phase, request, options.log);
+    if (phase instanceof StatusError) logRejected(phase, request, options.log);
     send(response, typeof phase === "string" ? await reviews.replyTo(phase, request, caller) : phase, options);
   } catch (error) {
     options.log.error({ err: error }, "internal error");
-    send(response, new StatusError(500, "the proxy met an internal error; check its logs"), options);
+    send(response, new StatusError(500, "the proxy had an internal error; check its logs"), options);
   }
 }
 
@@ -86,14 +86,17 @@ function phaseOf(request: IncomingMessage, path: string, options: WebhookOptions
   }
   if (request.method !== "POST") return new StatusError(405, `found the method ${request.method}, expected POST`);
   if (options.requireClientCertificate && phase !== "convert" && !hasTrustedCertificate(request.socket)) {
-    // The API server hides the message of a 401.
-    return new StatusError(403, "the caller showed no client certificate from the CA in CLIENT_CA_FILE");
+    // Use 403, because the API server does not show the message of a 401.
+    return new StatusError(403, "the caller presented no client certificate from the CA in CLIENT_CA_FILE");
   }
   return phase;
 }
 
-/** An unknown caller may be the API server with a wrong certificate. Probes of other paths are only noise. */
-function logTurnedAway({ code, message }: StatusError, { socket }: IncomingMessage, log: Logger): void {
+/**
+ * An unknown caller is a warning, because it may be the API server with a wrong certificate. A wrong path or method is
+ * noise.
+ */
+function logRejected({ code, message }: StatusError, { socket }: IncomingMessage, log: Logger): void {
   log[code === 404 || code === 405 ? "debug" : "warn"]({ code, message, from: socket.remoteAddress }, "refused");
 }
 
@@ -101,7 +104,7 @@ function send(response: ServerResponse, reply: Reply, { health }: WebhookOptions
   const code = reply instanceof StatusError ? reply.code : 200;
   const body = reply instanceof StatusError ? reply.body : reply;
   const length = typeof body === "string" ? Buffer.byteLength(body) : body.reduce((sum, part) => sum + part.length, 0);
-  // While stopping, each answer also moves its connection to another replica.
+  // During shutdown, close each connection after its response, so that the client reconnects to another replica.
   if (health.stopping || code === 408) response.setHeader("connection", "close");
   response.writeHead(code, { "content-type": "application/json", "content-length": length });
   if (typeof body === "string") {

@@ -11,7 +11,7 @@ export function createLog(level: LevelWithSilent): Logger {
       base: null,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
-      // JSON leaves some control characters as they are, and people read logs at terminals.
+      // Escape the control characters that JSON leaves unescaped, because people read logs in terminals.
       hooks: { streamWrite: (line) => `${printable(line.trimEnd())}\n` },
     },
     destination({ sync: true }),

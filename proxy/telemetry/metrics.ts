@@ -14,7 +14,7 @@ export class Metrics {
     "phase",
     "outcome",
   ]);
-  readonly #calls = this.#counter("function_calls_total", "Calls to functions, warn and shadow ones too.", [
+  readonly #calls = this.#counter("function_calls_total", "Calls to functions, in every mode.", [
     "function",
     "phase",
     "mode",
@@ -22,11 +22,13 @@ export class Metrics {
   ]);
   readonly #callSeconds = this.#histogram("function_duration_seconds", "Time that a call took.", ["function"]);
   readonly #failures = this.#counter("function_failures_total", "Calls that gave no verdict.", ["function", "cause"]);
-  readonly #shadowsDropped = this.#counter("shadow_calls_dropped_total", "Shadow calls not made.", ["function"]);
+  readonly #shadowsDropped = this.#counter("shadow_calls_dropped_total", "Shadow calls that were skipped.", [
+    "function",
+  ]);
   readonly #reloads = this.#counter("route_reloads_total", "Changes to the routes file.", ["outcome"]);
   readonly #routesFileValid = this.#gauge(
     "routes_file_valid",
-    "0 while a bad routes file keeps older routes in force.",
+    "0 while the routes file is invalid and the last valid routes are in use.",
   );
   readonly #certificateExpiry = this.#gauge(
     "certificate_expiry_timestamp_seconds",
@@ -45,7 +47,7 @@ export class Metrics {
   constructor() {
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
     this.#routesFileValid.set(1);
-    // A rate over a counter that appears at 1 misses that first event.
+    // Start these counters at 0. If a counter first appears at 1, Prometheus's rate() misses that event.
     for (const outcome of ["applied", "refused"]) this.#reloads.inc({ outcome }, 0);
     for (const phase of ["validate", "mutate", "convert"]) {
       for (const outcome of ["failed", "refused"]) this.#reviews.inc({ phase, outcome }, 0);
@@ -85,11 +87,11 @@ export class Metrics {
     this.#stepFailingByOldName.set({ chore: step }, Number(isFailing));
   }
 
-  /** These are read when Prometheus asks, so a request pays nothing for them. */
+  /** These gauges are read only when Prometheus scrapes, so they add no work to a request. */
   watchInFlight(traffic: InFlight): void {
     for (const unit of ["requests", "bytes"] as const) {
       new Gauge({
-        ...this.#named(`in_flight_${unit}`, `The ${unit} that have come in and have no answer yet.`),
+        ...this.#named(`in_flight_${unit}`, `The ${unit} that have been received and not yet answered.`),
         labelNames: ["traffic"],
         collect() {
           for (const [name, budgets] of Object.entries(traffic)) this.set({ traffic: name }, budgets[unit].used);

@@ -4,7 +4,9 @@ import { type Environment, readVariables } from "#engine";
 const protocolSchema = z.enum(["http/protobuf", "http/json"]);
 export type TraceProtocol = z.output<typeof protocolSchema>;
 
-/** How to send spans, or undefined when tracing is off: it is on once an endpoint or the exporter is named. */
+/**
+ * The protocol for sending spans, or undefined if tracing is off. Setting an endpoint or the exporter turns tracing on.
+ */
 export function readTraceProtocol(environment: Environment): TraceProtocol | undefined {
   const { OTEL_SDK_DISABLED, OTEL_TRACES_EXPORTER, OTEL_EXPORTER_OTLP_ENDPOINT, OTEL_EXPORTER_OTLP_TRACES_ENDPOINT } =
     environment;
@@ -18,7 +20,7 @@ export function readTraceProtocol(environment: Environment): TraceProtocol | und
       OTEL_EXPORTER_OTLP_ENDPOINT: endpoint,
       OTEL_EXPORTER_OTLP_TRACES_ENDPOINT: endpoint,
       OTEL_EXPORTER_OTLP_TRACES_PROTOCOL: protocolSchema.optional(),
-      // The general protocol may be meant for other signals, and counts only where that of traces is not set.
+      // The general protocol may be meant for metrics or logs, so it is checked only if no protocol is set for traces.
       OTEL_EXPORTER_OTLP_PROTOCOL: environment.OTEL_EXPORTER_OTLP_TRACES_PROTOCOL
         ? protocolSchema.optional().catch(undefined)
         : protocolSchema.optional(),

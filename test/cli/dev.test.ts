@@ -139,7 +139,7 @@ describe("saving", () => {
     expect(await dev.message()).toContain("word undefined");
     const pid = await dev.pid();
     dev.project.write("stack.yaml", "functions: [");
-    await dev.printed("The last good stack stays in force");
+    await dev.printed("The last valid stack file is still in use");
     expect(await dev.pid()).toBe(pid);
     dev.project.write("stack.yaml", `${files["stack.yaml"]}    environment:\n      WORD: \${WORD}-stack\n`);
     await until("the new variable", async () => (await dev.message()).includes("word shell-stack"));

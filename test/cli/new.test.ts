@@ -81,8 +81,8 @@ test("adds to an empty map of functions", async () => {
 
 test.each([
   ["functions:\n  fresh: {lang: go}\n", "stack.yaml already has a function fresh"],
-  ["functions: {old: {lang: go}}\n", "stack.yaml: cannot add to it"],
-  ["functions:\n- old: {lang: go}\n", "stack.yaml: cannot add to it"],
+  ["functions: {old: {lang: go}}\n", "stack.yaml: cannot add the function"],
+  ["functions:\n- old: {lang: go}\n", "stack.yaml: cannot add the function"],
   ["functions:\n\told: 1\n", "stack.yaml:2: not valid YAML"],
 ])("leaves %j alone", async (stack, message) => {
   writeFiles(folder.path, { "stack.yaml": stack });

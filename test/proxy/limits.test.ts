@@ -28,7 +28,7 @@ test("16 MiB is judged; a chunked body just over it gets 413, an empty one 400, 
   const { sending, status } = open(proxy, "/validate");
   sending.write(reviewOfSize(16 * MIB));
   sending.end(" ");
-  expect(await status).toMatchObject({ code: 413, message: "the body is past the limit of 16 MiB" });
+  expect(await status).toMatchObject({ code: 413, message: "the body is larger than the limit of 16 MiB" });
   expect((await proxy.post("/validate", "")).status).toBe(400);
   expect((await proxy.validate()).allowed).toBe(true);
 });
@@ -40,7 +40,7 @@ test.each([
   const { proxy } = await startRig({ validate: plain("a") }, {}, { CONVERSION_FUNCTION_NAME_A: "a" });
   const { sending, status } = open(proxy, path, { "content-length": Number.parseInt(limit, 10) * MIB + 1 });
   sending.flushHeaders();
-  expect(await status).toMatchObject({ code: 413, message: `the body is past the limit of ${limit}` });
+  expect(await status).toMatchObject({ code: 413, message: `the body is larger than the limit of ${limit}` });
 });
 
 test("refused bodies are read to their end, so their connections go on working", async () => {

@@ -121,7 +121,7 @@ test.each<[Variables, string]>([
   [{ PORT: "70000" }, 'PORT: found "70000", expected a port from 0 to 65535'],
   [{ LOG_LEVEL: "loud" }, 'LOG_LEVEL: found "loud", expected "trace" or'],
   [{ TLS_KEY_FILE: "" }, "TLS_KEY_FILE: found nothing, expected a file"],
-  [{ TLS_CERT_FILE: "/dev/null" }, "TLS_CERT_FILE: found something else in /dev/null, expected certificates in PEM"],
+  [{ TLS_CERT_FILE: "/dev/null" }, "TLS_CERT_FILE: cannot parse /dev/null, expected certificates in PEM"],
   [{ ROUTES_FILE: "/absent/routes.yaml" }, "ROUTES_FILE: expected a readable file at /absent/routes.yaml"],
   [{ OTEL_TRACES_EXPORTER: "zipkin" }, 'OTEL_TRACES_EXPORTER: found "zipkin", expected "otlp" or "none"'],
 ])("%j stops the start", async (variables, message) => {

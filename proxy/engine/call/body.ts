@@ -1,13 +1,16 @@
 import { LARGE_BODY_BYTES } from "../limits.ts";
 
-/** Gathers the chunks of a body. Joining a large one at its end would hold it twice, until a full collection. */
+/**
+ * Collects the chunks of a body. A large body is copied into one buffer as it arrives, because joining the chunks at
+ * the end would keep two copies in memory until a full garbage collection.
+ */
 export class Body {
   size = 0;
   readonly #capacity: number;
   #chunks: Buffer[] = [];
   #whole: Buffer | undefined;
 
-  /** No more than `capacity` may be added. Room that is never written to takes no memory. */
+  /** The caller must not add more than `capacity` bytes. Capacity that is never written to uses no memory. */
   constructor(capacity: number) {
     this.#capacity = capacity;
   }
@@ -30,7 +33,7 @@ export class Body {
   }
 }
 
-/** The room that a body needs: its declared length, which the HTTP parser holds it to, or else the limit. */
+/** The capacity that a body needs: its Content-Length, which the HTTP parser enforces, or the limit if it has none. */
 export function capacityFor(contentLength: unknown, limit: number): number {
   return Math.min(Number(contentLength) || limit, limit);
 }

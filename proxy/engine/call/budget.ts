@@ -7,7 +7,7 @@ export class Budget {
     this.limit = limit;
   }
 
-  /** Takes `amount`, if that much is left. */
+  /** Takes `amount` and returns true, or returns false if less than that is left. */
   take(amount: number): boolean {
     if (this.used + amount > this.limit) return false;
     this.used += amount;

@@ -1,6 +1,9 @@
-/** Whoever waits for the calls of one review. AbortController would do the same, at several times the cost. */
+/**
+ * The client that is waiting for one review. It holds the deadline, and cancels the function calls if the client
+ * disconnects. An AbortController would do the same, but costs several times as much.
+ */
 export class Caller {
-  /** On the clock of `performance.now()`. */
+  /** A `performance.now()` timestamp. */
   readonly deadline: number;
   hasHungUp = false;
   readonly #calls: { cancel(): void }[] = [];

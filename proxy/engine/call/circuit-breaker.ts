@@ -4,10 +4,13 @@ const TIMEOUTS_BEFORE_PROBE = 3;
 export const PROBE_TIMEOUT_MS = 1000;
 const PROBE_INTERVAL_MS = 250;
 
-/** How long one failed probe counts, from its start. So a function is called again this soon after it recovers. */
+/**
+ * How long a failed probe keeps the circuit open, from the probe's start. A recovered function is called again within
+ * this time.
+ */
 const PROBE_VALID_MS = 1750;
 
-const NO_SIGN_OF_LIFE: FailureCause[] = ["timeout", "unreachable", "not-ready"];
+const CAUSES_THAT_MEAN_DOWN: FailureCause[] = ["timeout", "unreachable", "not-ready"];
 
 export const KNOWN_UNREACHABLE = new CallFailure(
   "unreachable",
@@ -16,8 +19,9 @@ export const KNOWN_UNREACHABLE = new CallFailure(
 );
 
 /**
- * Spares callers the wait for a function that is not there. Only timeouts matter, since other failures are quick.
- * An object can make a function throw or dawdle, so timeouts alone prove nothing: the health check has to fail too.
+ * Fails calls immediately when a function is down, so that callers do not wait for a timeout. It counts only timeouts,
+ * because other failures are already fast. One unusual object can make a healthy function throw or run slowly, so the
+ * circuit opens only if the health check fails too.
  */
 export class CircuitBreaker {
   readonly #probe: () => Promise<Buffer | CallFailure>;
@@ -45,7 +49,7 @@ export class CircuitBreaker {
     if (start < this.#nextProbeAt) return;
     this.#nextProbeAt = start + PROBE_INTERVAL_MS;
     const result = await this.#probe();
-    if (result instanceof CallFailure && NO_SIGN_OF_LIFE.includes(result.cause)) {
+    if (result instanceof CallFailure && CAUSES_THAT_MEAN_DOWN.includes(result.cause)) {
       this.#unreachableUntil = Math.max(this.#unreachableUntil, start + PROBE_VALID_MS);
     } else {
       this.#timeouts = 0;

@@ -8,7 +8,10 @@ import { CircuitBreaker, KNOWN_UNREACHABLE, PROBE_TIMEOUT_MS } from "./circuit-b
 import { CANCELLED, Exchange, type Transport } from "./exchange.ts";
 import { CallFailure } from "./failure.ts";
 
-/** Below the 5 s after which many servers close an idle connection. Their hint is no guide: the gateway relays the function's. */
+/**
+ * Less than the 5 s after which many servers close an idle connection. The Keep-Alive header cannot be trusted, because
+ * the gateway passes on the function's header instead of its own.
+ */
 const IDLE_MS = 4000;
 
 /** A connection through a Service stays with one pod, so new replicas get calls only when connections are renewed. */
@@ -31,14 +34,17 @@ interface Endpoint {
   breaker: CircuitBreaker;
 }
 
-/** Calls functions on kept-alive connections, and keeps a sick one from using up what the others need. */
+/**
+ * Calls functions over keep-alive connections. Each function has its own limits, so a slow one cannot starve the
+ * others.
+ */
 export class FunctionClient {
   readonly #limits: Limits;
   readonly #transport: Transport;
   readonly #endpoints = new Map<string, Endpoint>();
 
   constructor(limits: Limits) {
-    // Each exchange has one timer of its own, which covers the headers and the body.
+    // Each Exchange has its own timer for the headers and the body, so undici's timers are switched off.
     const options = { connectTimeout: CONNECT_TIMEOUT_MS, headersTimeout: 0, bodyTimeout: 0 };
     this.#limits = limits;
     this.#transport = {
@@ -54,7 +60,7 @@ export class FunctionClient {
     };
   }
 
-  /** Gives the body of a 200, or a Failure. It never rejects. */
+  /** Resolves to the body of a 200 response, or to a CallFailure. It never rejects. */
   call({ url, headers, body, timeoutMs }: FunctionCall, caller: Caller): Promise<Buffer | CallFailure> {
     const endpoint = this.#endpointAt(url);
     const rejection = caller.hasHungUp ? CANCELLED : this.#rejection(endpoint, body.length, timeoutMs);

@@ -1,12 +1,12 @@
-// Turns what the network, the gateway and the watchdog say into a cause in plain words.
+// Turns errors from the network, the gateway and the watchdog into a CallFailure that a user can act on.
 import * as z from "zod";
 import { messageOf, parseJson } from "#protocol";
 import { CallFailure, CHECK_ITS_LOGS, CHECK_ITS_PODS } from "./failure.ts";
 
 const CHECK_THE_GATEWAY = "check the gateway's pod and its logs";
 
-/** `mark` is the X-OpenFaaS-Internal header. */
-export function failureOfStatus(status: number, body: string, mark: string): CallFailure {
+/** `source` is the X-OpenFaaS-Internal header, which names the OpenFaaS component that answered. */
+export function failureOfStatus(status: number, body: string, source: string): CallFailure {
   if (status === 404 && body.startsWith("error finding function")) {
     const advice = "check that it is deployed in that namespace (faas-cli list) and that the gateway's provider is up";
     return new CallFailure("not-found", "was not found by the gateway", advice, body);
@@ -34,10 +34,10 @@ export function failureOfStatus(status: number, body: string, mark: string): Cal
     const advice = "check that OpenFaaS Community Edition has at most 15 functions";
     return new CallFailure("gateway", "is behind a gateway that has switched all calls off", advice);
   }
-  if (status === 500 && mark === "of-watchdog") {
+  if (status === 500 && source === "of-watchdog") {
     return new CallFailure("connection-lost", "is not listening behind its watchdog", CHECK_ITS_LOGS);
   }
-  if (status === 504 && mark === "of-watchdog") {
+  if (status === 504 && source === "of-watchdog") {
     return new CallFailure("timeout", "ran past its watchdog's time limit", "check its logs and its exec_timeout");
   }
   if (status === 429) {
@@ -64,7 +64,7 @@ export function codeOf(error: Error): string {
   return "code" in error ? String(error.code) : "";
 }
 
-/** The other side closed a connection that had been made. */
+/** True if the other side closed an established connection. */
 export function isLostConnection(error: Error): boolean {
   return ["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"].includes(codeOf(error));
 }
@@ -79,7 +79,7 @@ export function failureOfError(error: Error, origin: string, answerBegan: boolea
   }
   const advice = "check that the gateway, or the function's Service, is up and that no NetworkPolicy blocks it";
   const cause = codeOf(error) === "UND_ERR_CONNECT_TIMEOUT" ? "timeout" : "unreachable";
-  return new CallFailure(cause, `could not be reached at ${origin}: ${inWords(error)}`, advice);
+  return new CallFailure(cause, `could not be reached at ${origin}: ${describeNetworkError(error)}`, advice);
 }
 
 const NETWORK_ERRORS = new Map([
@@ -90,6 +90,6 @@ const NETWORK_ERRORS = new Map([
   ["UND_ERR_CONNECT_TIMEOUT", "connecting timed out"],
 ]);
 
-function inWords(error: Error): string {
+function describeNetworkError(error: Error): string {
   return NETWORK_ERRORS.get(codeOf(error)) ?? messageOf(error).trim();
 }

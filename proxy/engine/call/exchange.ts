@@ -6,7 +6,9 @@ import type { Budget } from "./budget.ts";
 import { failureOfError, failureOfStatus, isLostConnection } from "./diagnose.ts";
 import { CallFailure, CHECK_ITS_LOGS } from "./failure.ts";
 
-/** An answer up to this size needs no budget, and of an error's body no more is read. */
+/**
+ * A response up to this size does not count towards the limit in flight. Reading an error response stops at this size.
+ */
 const SMALL_ANSWER_BYTES = 64 * 1024;
 
 export interface Transport {
@@ -21,7 +23,7 @@ const NO_BODY = new Body(0);
 
 export const CANCELLED = new CallFailure("cancelled", "was cancelled", "the API server stopped waiting");
 
-/** One HTTP call. It ends exactly once: with the body of a 200, or with a Failure. */
+/** One HTTP call. It ends exactly once, with the body of a 200 response or with a CallFailure. */
 export class Exchange implements Dispatcher.DispatchHandler {
   readonly #transport: Transport;
   readonly #request: Dispatcher.DispatchOptions;
@@ -90,7 +92,8 @@ export class Exchange implements Dispatcher.DispatchHandler {
     if (this.#onEnd === undefined) return;
     this.#controller = undefined;
     const answerBegan = this.#status !== 0;
-    // The server may have closed an idle connection just as we wrote to it. Its neighbours in the pool are as old.
+    // The server may have closed an idle connection just as we wrote to it. Retry on a new connection, because the
+    // others in the pool may be just as stale.
     if (!answerBegan && !this.#retried && isLostConnection(error)) {
       this.#retried = true;
       this.#transport.fresh.dispatch(this.#request, this);

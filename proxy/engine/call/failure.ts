@@ -1,6 +1,6 @@
 import { printable, shorten } from "#protocol";
 
-/** A fixed set, since each is a metric's label. docs/troubleshooting.md has a row for each. */
+/** A fixed set, because each is a metric label value. docs/troubleshooting.md has a row for each. */
 export type FailureCause =
   | "timeout"
   | "unreachable"
@@ -22,7 +22,7 @@ export class CallFailure {
   readonly #advice: string;
   readonly #quote: string;
 
-  /** `quote` is whatever comes from the function's answer, and so may repeat what it was sent. */
+  /** `quote` is text from the function's response. It may repeat parts of the request, including a Secret's values. */
   constructor(cause: FailureCause, what: string, advice: string, quote = "") {
     this.cause = cause;
     this.#what = what;

@@ -1,4 +1,4 @@
-// Reading the files that settings name, and noticing when they change.
+// Reads the files that settings name, and watches them for changes.
 import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -14,21 +14,21 @@ export function readSettingFile(variable: string, path: string): Buffer {
 
 const ENCODINGS = "expected UTF-8, or UTF-16 with a byte-order mark";
 
-function refuseBadBytes(place: string): void {
+function rejectBadBytes(place: string): void {
   throw new InputError(`${place}: found bytes that are not text, ${ENCODINGS}`);
 }
 
 /**
- * UTF-8, or UTF-16 with a byte-order mark, which is what PowerShell writes. The mark is dropped. `onBadBytes` hears
- * the `file:line` of the first bytes that are neither, and if it returns they become U+FFFD.
+ * Decodes UTF-8, or UTF-16 with a byte-order mark, which PowerShell writes. The mark is dropped. `onBadBytes` is called
+ * with the `file:line` of the first invalid bytes. If it does not throw, those bytes become U+FFFD.
  */
-export function decodeText(bytes: Buffer, path: string, onBadBytes = refuseBadBytes): string {
+export function decodeText(bytes: Buffer, path: string, onBadBytes = rejectBadBytes): string {
   const mark = bytes.toString("hex", 0, 2);
   const encoding = mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8";
   const text = new TextDecoder(encoding).decode(bytes);
   const placeOf = (character: string) => `${path}:${text.slice(0, text.indexOf(character)).split("\n").length}`;
   if (text.includes("\0")) throw new InputError(`${placeOf("\0")}: found the character U+0000, ${ENCODINGS}`);
-  // A sound file may hold U+FFFD itself.
+  // A valid file can contain a real U+FFFD, so check the encoding too.
   if (text.includes("\ufffd") && !isWellEncoded(bytes, encoding)) onBadBytes(placeOf("\ufffd"));
   return text;
 }
@@ -45,8 +45,9 @@ function isWellEncoded(bytes: Buffer, encoding: string): boolean {
 const POLL_MS = 250;
 
 /**
- * Calls `onSettled` each time that the files' content has changed and then stayed the same for one poll, and once
- * soon after the start. It polls by path because a watch follows the inode, which a ConfigMap's link swap deletes.
+ * Calls `onSettled` once soon after the start, and then whenever the files have changed and stayed the same for one
+ * poll. It polls by path because `fs.watch` follows the inode, and the kubelet deletes that inode when it updates a
+ * ConfigMap.
  */
 export async function pollFiles(paths: string[], signal: AbortSignal, onSettled: () => void): Promise<void> {
   let previous: string | undefined;

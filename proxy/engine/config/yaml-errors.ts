@@ -8,7 +8,7 @@ const PLAIN_WORDS: Partial<Record<YAMLError["code"], string>> = {
   MULTIPLE_DOCS: "found a second document, expected one",
 };
 
-/** The parser's complaint, with the commonest ones in a user's words. */
+/** The parser's error message. The most common ones are replaced by clearer text. */
 export function describeYamlError({ code, message }: YAMLError): string {
   return `not valid YAML: ${PLAIN_WORDS[code] ?? message}`;
 }
