@@ -3,13 +3,13 @@ import { type AdmissionRequest, mutateAny } from "faas-admit";
 
 const CREATED_BY = "faas-admit/created-by";
 
-/** A write to one of these can change annotations too. */
+/** A write to one of these subresources can also change annotations. */
 const subresources = ["status", "approval", "finalize", "binding"];
 
 function isSkipped({ group, kind }: AdmissionRequest["kind"]): boolean {
-  // The Deployment controller copies its annotations to a ReplicaSet, and would fight us over this one.
+  // The Deployment controller copies a Deployment's annotations to its ReplicaSet, and would keep undoing our edit.
   if (group === "apps" && kind === "ReplicaSet") return true;
-  // Access and token reviews are never stored, and some are refused if they have any metadata.
+  // Access reviews and token reviews are never stored, and some are rejected if they have any metadata.
   return group === "authorization.k8s.io" || group === "authentication.k8s.io";
 }
 

@@ -1,5 +1,5 @@
-// A custom kind in two versions, which differ only in `spec.schedule`. What the schemas leave out, such as
-// `jobTemplate` and `status`, passes through.
+// A custom kind with two versions, which differ only in `spec.schedule`. Fields that are not in the schemas, such as
+// `jobTemplate` and `status`, are kept unchanged.
 import { defineKind, validate } from "faas-admit";
 import * as z from "zod";
 import { fieldsOf, fieldsSchema } from "./schedule.ts";
@@ -25,7 +25,7 @@ const CronJob = defineKind({
   },
 });
 
-/** A Job's name is its CronJob's and 11 more characters, and must fit the 63 of a label. */
+/** A Job's name is its CronJob's name plus 11 characters, and it must fit in a label value of 63 characters. */
 const MAX_NAME_LENGTH = 52;
 
 export default [

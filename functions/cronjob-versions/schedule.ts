@@ -1,4 +1,4 @@
-// A schedule as v1 writes it, in one line, and as v2 does, in five fields.
+// Converts a schedule between the single line of v1 and the five fields of v2.
 import * as z from "zod";
 
 const field = z.string().regex(/^\S+$/, 'expected a cron field such as "*/5"').optional();
@@ -19,7 +19,7 @@ const SHORTHANDS = new Map([
   ["@hourly", "0 * * * *"],
 ]);
 
-/** Undefined for a line that is no schedule. */
+/** Returns undefined if the line is not a valid schedule. */
 export function fieldsOf(line: string): Fields | undefined {
   const words = (SHORTHANDS.get(line) ?? line).trim().split(/\s+/);
   if (words.length !== CRON_ORDER.length) return undefined;

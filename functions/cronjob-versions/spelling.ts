@@ -1,5 +1,6 @@
-// Each version can spell a schedule in ways that the other cannot: `@hourly` or a double space in v1, an explicit `*`
-// in v2. Such a spelling travels in an annotation, and is used only while it still means what the schedule says.
+// Each version can write a schedule in ways that the other cannot: `@hourly` or a double space in v1, and an explicit
+// `*` in v2. To survive a round trip, the original text is saved in an annotation. It is used only if it still matches
+// the schedule.
 import { isDeepStrictEqual } from "node:util";
 import { type ObjectMeta, parseJson, stringifyJson } from "faas-admit";
 import { type Fields, fieldsOf, fieldsSchema, lineOf } from "./schedule.ts";
@@ -17,7 +18,7 @@ export function toFields(line: string, metadata: ObjectMeta): Fields {
   const plain = typeof line === "string" ? fieldsOf(line) : undefined;
   if (!plain) throw new Error(`spec.schedule: ${INVALID}: ${stringifyJson(line)}`);
   const saved = savedFields(take(metadata, V2_SPELLING));
-  // One stored object that cannot be converted would break every list in v2, which is worse than a respelt line.
+  // If the annotation does not fit, lose the original text. Failing on one stored object would break every list in v2.
   if (lineOf(plain) !== line && hasRoom(metadata, V1_SPELLING + line)) keep(metadata, V1_SPELLING, line);
   return saved && lineOf(saved) === lineOf(plain) ? saved : plain;
 }

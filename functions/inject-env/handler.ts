@@ -1,4 +1,4 @@
-// Gives each container the variables that it does not set itself.
+// Adds environment variables to each container, except the variables that the container already sets.
 import { mutatePods } from "faas-admit";
 import * as z from "zod";
 
@@ -7,13 +7,13 @@ const variableName = z.string().regex(/^[A-Za-z_][\w.-]*$/, "expected a variable
 const settings = z.object({ variables: z.record(variableName, z.string()) });
 
 export default mutatePods({ settings, kinds: ["Pod"] }, ({ containers, settings }) => {
-  // The API server stores an empty value as no value.
+  // The API server omits an empty value when it stores the Pod, so we omit it too.
   const variables = Object.entries(settings.variables).map(([name, value]) => (value ? { name, value } : { name }));
 
   for (const container of containers.filter(({ role }) => role !== "debug")) {
     const own = container.env ?? [];
     const missing = variables.filter(({ name }) => !own.some((variable) => variable.name === name));
-    // Ours go first, since $(NAME) sees only the variables before it.
+    // The added variables go first, because $(NAME) can refer only to earlier variables.
     if (missing.length > 0) container.env = [...missing, ...own];
   }
 });

@@ -1,4 +1,4 @@
-// Denies a new Namespace whose name a NamespaceReservation holds. A look-up that fails is a failure, never a yes.
+// Denies a new Namespace if a NamespaceReservation has the same name. If the lookup fails, the call fails too.
 import { validate } from "faas-admit";
 import { connect } from "./reservations.ts";
 

@@ -1,4 +1,4 @@
-// Looks up NamespaceReservations. It asks the API server each time, so that a new one holds at once.
+// Looks up NamespaceReservations. There is no cache, so a new reservation takes effect immediately.
 import { existsSync } from "node:fs";
 import {
   ApiException,
@@ -40,7 +40,7 @@ export function connect(): Reservations {
   };
 }
 
-/** Never `loadFromDefault()`, which on a laptop would take the user's own kubeconfig. */
+/** Does not use `loadFromDefault()`, because on a laptop that would load the user's own kubeconfig. */
 function loadConfig(): KubeConfig | undefined {
   const config = new KubeConfig();
   const file = process.env.RESERVATIONS_KUBECONFIG || (existsSync(SECRET_FILE) ? SECRET_FILE : undefined);
@@ -48,7 +48,7 @@ function loadConfig(): KubeConfig | undefined {
     try {
       config.loadFromFile(file);
     } catch (error) {
-      // A YAML error goes on to quote the file, and so its token.
+      // Keep only the first line. The rest of a YAML error quotes the file, which contains a token.
       throw new Error(`cannot read the kubeconfig ${file}: ${causeOf(error).split("\n")[0]}`);
     }
   } else if (process.env.KUBERNETES_SERVICE_HOST) config.loadFromCluster();
@@ -74,7 +74,7 @@ function statusOf(error: ApiException<unknown>) {
   }
 }
 
-/** A missing definition gives a 404 too, but one that names no object. */
+/** True if the object does not exist. A missing CRD also gives a 404, but that one names no object. */
 function isAbsence(error: unknown, name: string): boolean {
   return error instanceof ApiException && error.code === 404 && statusOf(error)?.details?.name === name;
 }

@@ -1,4 +1,4 @@
-// A custom kind whose one schema gives its type, its defaults and its field errors.
+// A custom kind. One schema provides its TypeScript type, its defaults and its field errors.
 import { defineKind } from "faas-admit";
 import * as z from "zod";
 

@@ -14,7 +14,7 @@ const [outfile = "function.mjs"] = process.argv.slice(2);
 try {
   installPackages(handlerFolder);
   await build(bundleOptions({ templateFolder, handlerFolder, outfile }));
-  // Whatever the builder's umask, any user must be able to run it.
+  // Every user must be able to run the function, whatever the builder's umask is.
   chmodSync(dirname(outfile), 0o755);
   chmodSync(outfile, 0o644);
 } catch (error) {

@@ -1,5 +1,5 @@
-// Installs a function's own packages. The SDK is not published, so whatever a registry holds under its name is a
-// stranger's code: that name is taken out of the function's files, and is never fetched.
+// Installs a function's own packages. The SDK is not published, so a package named `faas-admit` in a registry is
+// somebody else's code. That name is removed from package.json and the lock file, so that npm never downloads it.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -11,7 +11,7 @@ const SDK_KEY = /(^|node_modules\/)faas-admit(@|$)/;
 const SDK_ALIAS = /^npm:faas-admit(@|$)/;
 const LOCK_FILES = ["package-lock.json", "npm-shrinkwrap.json"];
 
-/** Rewrites files in `folder`, so it must be a copy, as it is in an image build. */
+/** Rewrites files in `folder`, so pass a copy of the function's folder, as the image build does. */
 export function installPackages(folder: string): void {
   const manifestFile = join(folder, "package.json");
   if (!existsSync(manifestFile)) return;
@@ -20,11 +20,11 @@ export function installPackages(folder: string): void {
     writeFileSync(file, stringifyJson(withoutSdk(readMap(file))));
   }
   const manifest = withoutSdk(readMap(manifestFile));
-  // A package that the function uses may ask for the SDK too. It gets an empty one, and the real one when bundled.
+  // A dependency may itself depend on the SDK. It gets an empty package here, and the real SDK when it is bundled.
   manifest.overrides = { ...(isJsonObject(manifest.overrides) && manifest.overrides), [SDK]: emptySdkIn(folder) };
   writeFileSync(manifestFile, stringifyJson(manifest));
 
-  // Scripts are for native code, which cannot be bundled.
+  // Install scripts are skipped. They build native code, which cannot be bundled.
   const flags = ["--omit=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
   execFileSync("npm", ["install", ...flags], { cwd: folder, stdio: "inherit" });
 }
@@ -45,7 +45,7 @@ function withoutSdk(map: JsonObject): JsonObject {
   return Object.fromEntries(kept.map(([key, value]) => [key, isJsonObject(value) ? withoutSdk(value) : value]));
 }
 
-/** Knows a dependency, an override, an alias, and the entry that each leaves in a lock file. */
+/** True for a dependency, an override or an alias that refers to the SDK, and for their entries in a lock file. */
 function namesSdk(key: string, value: Json): boolean {
   if (SDK_KEY.test(key)) return true;
   if (!isJsonObject(value)) return SDK_ALIAS.test(String(value));

@@ -1,10 +1,10 @@
-// Works out which item of an edited list was which item before.
+// Matches the items of an edited list with the items of the original list.
 import type { Fingerprints } from "./fingerprints.ts";
 import { isJsonObject, type Json, valueAt } from "./json.ts";
 
 export type Pair = [before: number, after: number];
 
-/** Where a stretch of each list starts, and where it has ended. */
+/** A range in each of the two lists. `end` is exclusive. */
 interface Stretch {
   start: Pair;
   end: Pair;
@@ -12,10 +12,10 @@ interface Stretch {
 
 type Likeness = (before: number, after: number) => number;
 
-/** The best alignment takes quadratic time, so it is sought for short stretches only. */
+/** Finding the best alignment takes quadratic time, so it is used only for short ranges. */
 const MAX_TABLE_CELLS = 2500;
 
-/** Pairs that ascend on both sides. An item in no pair was removed or added. */
+/** Returns pairs of indexes that increase in both lists. An item that is in no pair was removed or added. */
 export function alignLists(before: Json[], after: Json[], prints: Fingerprints): Pair[] {
   const likeness: Likeness = (from, to) => likenessOf(before[from] ?? null, after[to] ?? null, prints);
   const anchors = before.length * after.length > MAX_TABLE_CELLS ? anchorsOf(before, after, prints) : [];
@@ -34,8 +34,9 @@ export function alignLists(before: Json[], after: Json[], prints: Fingerprints):
 const SAME = 2;
 
 /**
- * Roughly how many operations are saved by taking two items for one: keeping an item saves a `remove` and an `add`,
- * and replacing it saves one of them. In Kubernetes a `name` says which item is which, so it outweighs the rest.
+ * Roughly how many patch operations are saved by treating two items as the same item. Keeping an item saves a `remove`
+ * and an `add`, and replacing it saves one of them. In Kubernetes, `name` identifies an item, so it has the most
+ * weight.
  */
 function likenessOf(before: Json, after: Json, prints: Fingerprints): number {
   if (prints.of(before) === prints.of(after)) return SAME;
@@ -56,7 +57,7 @@ function nameOf(item: Json): string | undefined {
   return typeof name === "string" ? name : undefined;
 }
 
-/** The pairs with the greatest likeness in all. */
+/** The pairs with the highest total likeness. */
 function alignBest({ start, end }: Stretch, likeness: Likeness): Pair[] {
   const width = end[1] - start[1] + 1;
   const table = new Float64Array((end[0] - start[0] + 1) * width);
@@ -77,7 +78,7 @@ function alignBest({ start, end }: Stretch, likeness: Likeness): Pair[] {
   return pairs;
 }
 
-/** Keeps the common tail, and pairs the rest in order. The longer side drops an item where that gives a better pair. */
+/** Keeps the common tail, and pairs the rest in order. Skips an item of the longer list if that gives a better pair. */
 function alignGreedily({ start, end }: Stretch, likeness: Likeness): Pair[] {
   let [from, to] = start;
   let [fromEnd, toEnd] = end;
@@ -93,7 +94,7 @@ function alignGreedily({ start, end }: Stretch, likeness: Likeness): Pair[] {
   return pairs.concat(tail.reverse());
 }
 
-/** The most items that kept their order, among those whose name or value occurs once on each side. */
+/** Among the items whose name or value is unique in both lists, finds the largest set that kept its order. */
 function anchorsOf(before: Json[], after: Json[], prints: Fingerprints): Pair[] {
   const placesAfter = uniquePlaces(after, prints);
   const candidates: Pair[] = [];
@@ -118,7 +119,7 @@ interface Run {
   rest: Run | undefined;
 }
 
-/** Patience sorting: `runs[n]` is the run of n + 1 pairs that ends lowest. */
+/** The longest increasing subsequence, by patience sorting. `runs[n]` is the run of n + 1 pairs with the lowest end. */
 function longestAscending(pairs: Pair[]): Pair[] {
   const runs: Run[] = [];
   for (const pair of pairs) {

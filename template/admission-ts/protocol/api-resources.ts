@@ -12,7 +12,7 @@ export interface ApiResource {
 }
 
 export interface ServedResource extends ApiResource {
-  /** The one that the cluster prefers. */
+  /** The cluster's preferred version. */
   version: string;
   namespaced: boolean;
   isListable: boolean;
@@ -20,11 +20,11 @@ export interface ServedResource extends ApiResource {
 
 export interface Catalog {
   resources: ServedResource[];
-  /** Whether the group may have resources that are not listed, because its server did not answer. */
+  /** True if the group's API server did not answer, so the group may have resources that are not listed. */
   isUnsure(group: string): boolean;
 }
 
-/** `pods`, or `deployments.apps`. For a custom kind it is the name of its definition. */
+/** Such as `pods` or `deployments.apps`. For a custom kind, this is the name of its CRD. */
 export function qualifiedName({ group, resource }: Pick<ApiResource, "group" | "resource">): string {
   return group === "" ? resource : `${resource}.${group}`;
 }

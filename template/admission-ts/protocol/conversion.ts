@@ -1,4 +1,4 @@
-// The bare conversion messages that pass between the proxy and a function.
+// The conversion messages between the proxy and a function. They have no ConversionReview around them.
 import * as z from "zod";
 import { jsonObjectSchema } from "./admission.ts";
 import { type JsonObject, valueAt } from "./json.ts";
@@ -14,7 +14,7 @@ export type ConversionRequest = z.output<typeof conversionRequestSchema>;
 export const conversionResponseSchema = z.object({
   uid: z.string().nullish(),
   convertedObjects: z.array(jsonObjectSchema).nullish(),
-  /** Any `status` but "Success" fails the conversion, with `message` as the cause. */
+  /** Any `status` other than "Success" fails the conversion, with `message` as the cause. */
   result: z.object({ status: z.string(), message: z.string().nullish() }),
 });
 export type ConversionResponse = z.output<typeof conversionResponseSchema>;
@@ -26,7 +26,7 @@ export interface ConvertedKind {
   apiVersions: string[];
 }
 
-/** Such as `CronJob shop/nightly`: one failure stops a whole list, so it must say which object to mend. */
+/** Such as `CronJob shop/nightly`. One bad object fails a whole list, so the error must say which object to fix. */
 export function describeObject(object: JsonObject): string {
   const text = (...keys: string[]) => {
     const value = valueAt(object, ...keys);

@@ -1,6 +1,6 @@
 import { equalJson, type Json } from "./json.ts";
 
-/** Numbers values so that equal ones get the same number. Each map and list is walked once, however often it is asked for. */
+/** Gives each JSON value a number, so that equal values get the same number. Each map and list is walked only once. */
 export class Fingerprints {
   readonly #byText = new Map<string, number>();
   readonly #byValue = new Map<Json, number>();
@@ -16,7 +16,7 @@ export class Fingerprints {
     return fingerprint;
   }
 
-  /** Most lists are unchanged, and a plain comparison finds that out faster than numbering them would. */
+  /** Most lists are unchanged, and a direct comparison detects that faster than computing fingerprints. */
   equal(left: Json, right: Json): boolean {
     return this.#byValue.has(left) ? this.of(left) === this.of(right) : equalJson(left, right);
   }

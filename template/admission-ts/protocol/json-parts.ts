@@ -1,4 +1,4 @@
-// The parts of JSON text, checked but not parsed, so that a huge value can be read a piece at a time.
+// Splits JSON text into items or members without parsing them, so that a huge value can be read one piece at a time.
 import { InputError } from "./errors.ts";
 import { JsonScanner, OPEN_LIST, OPEN_MAP } from "./json-scanner.ts";
 
@@ -14,7 +14,7 @@ export function itemsOf(bytes: Buffer): Buffer[] {
   return items;
 }
 
-/** As in `JSON.parse`, the last of two equal keys counts. */
+/** If a key appears twice, the last value is used, as in `JSON.parse`. */
 export function membersOf(bytes: Buffer): Map<string, Buffer> {
   const scanner = new JsonScanner(bytes);
   if (bytes[scanner.blanks(0)] !== OPEN_MAP) throw new InputError("not valid JSON: expected a map");

@@ -1,7 +1,9 @@
 import { InputError } from "./errors.ts";
 import { MAX_DEPTH, MAX_INTEGER_DIGITS, MAX_MAPS_AND_LISTS, MAX_OUTERMOST_ITEMS, MAX_REVIEW_BYTES } from "./limits.ts";
 
-/** It gives a place and never quotes the text, as `JSON.parse` would: that text may be a Secret's. */
+/**
+ * Reports a byte offset. Unlike the errors of `JSON.parse`, it never quotes the text, which may be part of a Secret.
+ */
 export class JsonError extends InputError {
   readonly problem: string;
   readonly offset: number;
@@ -15,7 +17,9 @@ export class JsonError extends InputError {
 
 export const NOT_JSON = "not valid JSON";
 
-/** Passes over one item of a list, or one member's value, and gives its end. A member's key starts at `keyStart`. */
+/**
+ * Reads one list item or one member's value, and returns the offset of its end. A member's key starts at `keyStart`.
+ */
 export type Visitor = (start: number, keyStart: number) => number;
 
 const SPACE = 0x20;
@@ -33,7 +37,7 @@ const SMALL_E = 0x65;
 export const OPEN_LIST = 0x5b;
 export const OPEN_MAP = 0x7b;
 
-/** In ASCII, each closing bracket comes two places after its opening one. */
+/** In ASCII, the code of each closing bracket is that of its opening bracket plus 2. */
 const TO_CLOSING = 2;
 
 /** 2^53 has sixteen digits. */
@@ -41,7 +45,10 @@ const LONG_INTEGER_DIGITS = 16;
 
 const WORD_FROM = new Map(["true", "false", "null"].map((word) => [word.codePointAt(0), word]));
 
-/** Checks JSON text against the grammar and our limits, and builds no value. A method gives the end of what it read. */
+/**
+ * Checks JSON text against the grammar and our limits, without building values. Each method returns the offset where it
+ * stopped.
+ */
 export class JsonScanner {
   /** The start and end of each integer that may be too long for a double. */
   readonly longIntegers: [number, number][] = [];
@@ -64,7 +71,7 @@ export class JsonScanner {
     if (end < this.#bytes.length) throw new JsonError(NOT_JSON, end);
   }
 
-  /** If the value is a map or a list, `visit` takes over for what is directly inside. */
+  /** Reads one value. If it is a map or a list, `visit` is called to read each of its direct children. */
   value(start: number, visit?: Visitor): number {
     const byte = this.#bytes[start];
     if (byte === QUOTE) return this.#string(start);
@@ -79,7 +86,7 @@ export class JsonScanner {
     return at;
   }
 
-  /** The text of the key that a visitor was given. */
+  /** Decodes the key at the `keyStart` that a visitor received. */
   keyAt(start: number): string {
     const key = this.#bytes.toString("utf8", start + 1, this.#string(start) - 1);
     return key.includes("\\") ? JSON.parse(`"${key}"`) : key;
@@ -157,7 +164,7 @@ function isDigit(byte = 0): boolean {
   return byte >= ZERO && byte <= NINE;
 }
 
-/** Whether what follows a backslash may. */
+/** True for a valid escape. `at` is the offset after the backslash. */
 function isEscape(bytes: Buffer, at: number): boolean {
   if (bytes[at] === QUOTE || "\\/bfnrt".includes(String.fromCharCode(bytes[at] ?? 0))) return true;
   return /^u[\dA-Fa-f]{4}/.test(bytes.toString("latin1", at, at + 5));

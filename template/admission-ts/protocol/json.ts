@@ -1,4 +1,4 @@
-// JSON that keeps Kubernetes' int64 values: an integer beyond 2^53 is a bigint, and is written back digit for digit.
+// JSON that preserves Kubernetes' int64 values. An integer above 2^53 is read as a bigint, and written back exactly.
 import { JsonScanner } from "./json-scanner.ts";
 
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
@@ -8,7 +8,7 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** The value under a row of keys. Only own keys count, so `toString` and `__proto__` are keys like any other. */
+/** The value at a path of keys. Only own properties count, so `toString` and `__proto__` are ordinary keys. */
 export function valueAt(document: Json | undefined, ...keys: string[]): Json | undefined {
   let value = document;
   for (const key of keys) value = isJsonObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
@@ -20,7 +20,7 @@ export function setKey(object: JsonObject, key: string, value: Json): void {
   Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
-/** Throws an InputError for text that is not JSON, or is past a limit. */
+/** Throws an InputError if the text is not JSON or exceeds a limit. */
 export function parseJson(text: Buffer | string): Json {
   const bytes = typeof text === "string" ? Buffer.from(text) : text;
   const ordinary = parseOrdinary(bytes);
@@ -31,13 +31,13 @@ export function parseJson(text: Buffer | string): Json {
   return longIntegers.length === 0 ? JSON.parse(bytes.toString()) : parseWithIntegers(bytes, longIntegers);
 }
 
-/** Well inside every limit. */
+/** Text within these bounds cannot exceed any limit. */
 const ORDINARY_BYTES = 256 * 1024;
 const ORDINARY_DEPTH = 100;
 
 /**
- * The value of text that is valid, small, shallow and free of long integers; otherwise undefined. Nearly every request
- * is, and a walk over its value costs a fraction of a pass over its text.
+ * The fast path, for text that is valid, small, shallow and has no long integers. Returns undefined for any other text.
+ * Nearly every request qualifies, and checking the parsed value is much cheaper than scanning the text.
  */
 function parseOrdinary(bytes: Buffer): Json | undefined {
   if (bytes.length > ORDINARY_BYTES) return undefined;
@@ -58,7 +58,7 @@ function isOrdinary(value: Json | undefined, depthLeft: number): boolean {
   return true;
 }
 
-// Node 20's JSON has no access to a number's source text, so long integers travel through it as marked strings.
+// In Node 20, JSON.parse cannot give a number's source text. So long integers are passed through it as marked strings.
 function parseWithIntegers(bytes: Buffer, spans: [number, number][]): Json {
   const mark = crypto.randomUUID();
   let text = "";
@@ -78,7 +78,7 @@ export function stringifyJson(value: unknown, indent?: number): string {
   try {
     return JSON.stringify(value, null, indent);
   } catch {
-    // A bigint, most likely. Any other cause throws again here.
+    // The cause is most likely a bigint. Any other cause throws again below.
     const mark = crypto.randomUUID();
     const text = JSON.stringify(
       value,
@@ -91,7 +91,8 @@ export function stringifyJson(value: unknown, indent?: number): string {
 
 export function equalJson(left: Json | undefined, right: Json | undefined): boolean {
   if (left === right) return true;
-  // 1e20 is read as a number, but is written in digits, which are read as a bigint.
+  // 1e20 is parsed as a number. It is then written out in digits, and those are parsed as a bigint. The two must be
+  // equal.
   if (typeof left === "bigint" && typeof right === "number") return String(left) === String(right);
   if (typeof left === "number" && typeof right === "bigint") return String(left) === String(right);
   if (Array.isArray(left)) {

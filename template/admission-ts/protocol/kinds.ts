@@ -1,4 +1,4 @@
-// The kinds that Kubernetes itself serves, as far as routing needs to know them without a cluster.
+// The built-in Kubernetes kinds, with the facts that routing needs when there is no cluster to ask.
 
 const KINDS_BY_GROUP = {
   "": {
@@ -59,7 +59,7 @@ export const BUILT_IN_KINDS: readonly KindInfo[] = Object.entries(KINDS_BY_GROUP
   ),
 );
 
-/** The kinds that hold a pod: the Pod itself, and those with a template of one. */
+/** Pod, and the kinds that have a pod template. */
 export const WORKLOAD_KINDS = [
   "Pod",
   "Deployment",
@@ -71,7 +71,7 @@ export const WORKLOAD_KINDS = [
   "CronJob",
 ] as const;
 
-/** The resource that a kind has by convention. A custom kind's definition may choose another. */
+/** The conventional resource name of a kind. A CRD can choose a different one. */
 export function pluralOf(kind: string): string {
   const name = kind.toLowerCase();
   if (name === "endpoints") return name;

@@ -1,6 +1,6 @@
 // What Kubernetes accepts as the key and the value of a label.
 
-// One part of a prefix may be longer than a DNS label.
+// Unlike a DNS label, one part of a prefix can be longer than 63 characters.
 const PART = "[a-z0-9](?:[a-z0-9-]*[a-z0-9])?";
 const PREFIX = `(?=[^/]{1,253}/)${PART}(?:\\.${PART})*/`;
 const NAME = "[A-Za-z0-9](?:[\\w.-]{0,61}[A-Za-z0-9])?";

@@ -1,17 +1,17 @@
-// Parses outside data with zod, and says what is wrong in our own words.
+// Parses external data with zod, and turns zod's errors into "found …, expected …" messages.
 import type * as z from "zod";
 import { InputError } from "./errors.ts";
 import { describeValue, formatPath } from "./text.ts";
 
 export interface Problem {
   path: PropertyKey[];
-  /** `found …, expected …`, or a sentence of the schema's own. */
+  /** `found …, expected …`, or the schema's custom message. */
   text: string;
 }
 
 /**
- * What zod held against `input`, in our words. A schema's own message should start with "expected", and then gets
- * the value found put before it.
+ * Describes each of zod's issues with `input`. A custom message in a schema should start with "expected". The value
+ * that was found is then put in front of it.
  */
 export function problemsOf(error: Pick<z.core.$ZodError, "issues">, input: unknown): Problem[] {
   return error.issues.flatMap((issue) => {
@@ -28,7 +28,7 @@ export function problemsOf(error: Pick<z.core.$ZodError, "issues">, input: unkno
 
 const MAX_PROBLEMS_SHOWN = 10;
 
-/** One line for all that zod held against `input`, each problem with its place. */
+/** Describes zod's issues with `input` on one line, each with its field path. */
 export function explain(error: z.core.$ZodError, input: unknown): string {
   return problemsOf(error, input)
     .slice(0, MAX_PROBLEMS_SHOWN)
@@ -36,7 +36,7 @@ export function explain(error: z.core.$ZodError, input: unknown): string {
     .join("; ");
 }
 
-/** Parses outside data, or throws an {@link InputError} that starts with `what`. */
+/** Parses external data, or throws an {@link InputError} whose message starts with `what`. */
 export function parseInput<Schema extends z.ZodType>(schema: Schema, input: unknown, what?: string): z.output<Schema> {
   const result = schema.safeParse(input);
   if (result.success) return result.data;

@@ -1,4 +1,4 @@
-// A JSON Patch as it travels in an AdmissionResponse.
+// Encodes and decodes the JSON Patch in an AdmissionResponse.
 import * as z from "zod";
 import { InputError } from "./errors.ts";
 import { type Json, parseJson, stringifyJson } from "./json.ts";
@@ -28,7 +28,7 @@ export function encodePatch(operations: PatchOperation[]): string {
   return Buffer.from(stringifyJson(operations)).toString("base64");
 }
 
-/** Takes what the API server takes, and throws an InputError for the rest. */
+/** Accepts the same patches as the API server. Throws an InputError for any other. */
 export function decodePatch(base64: string): PatchOperation[] {
   const bytes = decodeBase64(base64);
   if (bytes.length === 0) return [];
@@ -36,7 +36,7 @@ export function decodePatch(base64: string): PatchOperation[] {
   return parseInput(patchSchema, parsePatchText(bytes) ?? [], "the patch is not a JSON Patch");
 }
 
-// Node's decoder skips whatever it does not understand. Go's skips line breaks only.
+// Node's decoder skips every invalid character. Go's decoder skips only line breaks, so check the text first.
 function decodeBase64(text: string): Buffer {
   const unbroken = text.replace(/[\r\n]/g, "");
   if (unbroken.length % 4 !== 0 || /[^A-Za-z0-9+/]/.test(unbroken.replace(/==?$/, ""))) {

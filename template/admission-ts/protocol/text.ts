@@ -1,6 +1,9 @@
-// How text and values from outside are shown in messages.
+// Formats untrusted text and values for messages.
 
-/** Writes control and text-direction characters as escapes, so that foreign text stays one line of text. */
+/**
+ * Escapes control and text-direction characters, so that untrusted text stays on one line and cannot control a
+ * terminal.
+ */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, escapeCharacter);
 }
@@ -13,7 +16,10 @@ export function shorten(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }
 
-/** A value as an error message shows it. Lists and maps are never spelt out: they may be huge, or secret. */
+/**
+ * Describes a value for an error message. The content of a list or map is never shown, because it may be huge or
+ * secret.
+ */
 export function describeValue(value: unknown): string {
   if (value === undefined) return "nothing";
   if (typeof value === "string") return printable(JSON.stringify(shorten(value, 100)));

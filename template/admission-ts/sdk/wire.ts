@@ -32,14 +32,17 @@ type Dashed<Name> = Name extends `${infer Head}_${infer Tail}` ? `${Head}-${Dash
 
 export type ObjectMeta = Wire<V1ObjectMeta>;
 
-/** What every kind has. */
+/** The fields that every kind has. */
 export interface AnyObject {
   apiVersion?: string;
   kind?: string;
   metadata: ObjectMeta;
 }
 
-/** The API server has decoded an object by its kind before it sends it, so its fields are not checked again. */
+/**
+ * Checks only that the value is an object. The API server has already decoded it by its kind, so the fields have their
+ * types.
+ */
 export function hasShape<Shape>(value: unknown): value is Shape {
   return isJsonObject(value);
 }

@@ -1,24 +1,25 @@
-// Holds an object to the schema of its version, and fills in that schema's defaults.
+// Validates an object against the schema of its version, and fills in that schema's defaults.
 import type * as z from "zod";
 import { isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../../protocol/json.ts";
 import { type Problem, problemsOf } from "../../protocol/parse-input.ts";
 import { copyAsJson } from "../draft.ts";
 
 export interface Fit {
-  /** With its defaults, if it has no problem outside `status`. */
+  /** The object. Its defaults are filled in only if it has no problems outside `status`. */
   object: JsonObject;
   problems: Problem[];
 }
 
-/** Every object has these, so not even a strict schema has to name them. */
+/** Every object has these fields, so even a strict schema does not have to list them. */
 const ENVELOPE = ["apiVersion", "kind", "metadata"];
 
 export function fit(schema: z.ZodObject, object: JsonObject): Fit {
   const whole = fitWhole(schema, object);
   const { status, ...rest } = object;
   if (status === undefined || !whole.problems.some(isInStatus)) return whole;
-  // After any fault zod gives no defaults and skips the outer refinements. A stored `status` may be at fault for
-  // good, and must not switch those off for the fields that users write.
+  // After any error, zod applies no defaults and skips the outer refinements. A stored `status` may stay invalid
+  // forever. So check the object again without it, to keep defaults and refinements working for the fields that users
+  // write.
   const others = fitWhole(schema, rest);
   return {
     object: { ...others.object, status },
@@ -42,7 +43,10 @@ function fitWhole(schema: z.ZodObject, object: JsonObject): Fit {
 
 const NOT_THE_AUTHORS = "\0";
 
-/** A sentence that the author wrote is shown as it is. Only those outrank the error map of a second parse. */
+/**
+ * The author's custom messages are shown unchanged. To find them, parse again with an error map that returns a marker:
+ * only custom messages override that map.
+ */
 function problemsIn(issues: z.core.$ZodIssue[], schema: z.ZodObject, input: Json, object: JsonObject): Problem[] {
   const marked = schema.safeParse(input, { error: () => NOT_THE_AUTHORS }).error?.issues ?? [];
   return issues.flatMap((issue, index) => {
@@ -53,7 +57,7 @@ function problemsIn(issues: z.core.$ZodIssue[], schema: z.ZodObject, input: Json
   });
 }
 
-/** A schema is shown the nearest number to a long integer. The object itself keeps the digits. */
+/** Converts each bigint to the nearest number, for the schema only. The object itself keeps the exact value. */
 function withNumbers(value: Json): Json {
   if (typeof value === "bigint") return Number(value);
   if (Array.isArray(value)) return value.map(withNumbers);
@@ -61,7 +65,9 @@ function withNumbers(value: Json): Json {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withNumbers(item)]));
 }
 
-/** Takes only additions from zod's result, which lacks every field that the schema does not know. */
+/**
+ * Copies only the added fields from zod's result, because that result lacks every field that the schema does not know.
+ */
 function addAbsent(target: Json | undefined, parsed: Json): void {
   if (Array.isArray(target) && Array.isArray(parsed)) {
     for (const [index, item] of parsed.entries()) addAbsent(target[index], item);

@@ -1,7 +1,7 @@
 import { equalJson, isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../../protocol/json.ts";
 import { changedKeys } from "../changes.ts";
 
-/** A copy of `target` with the edits that lead from `before` to `after`. All else stays as `target` has it. */
+/** Applies the changes between `before` and `after` to a copy of `target`. The rest of `target` is unchanged. */
 export function withEdits(target: JsonObject, before: JsonObject, after: JsonObject): JsonObject {
   const result = { ...target };
   for (const key of changedKeys(before, after)) {
@@ -16,7 +16,7 @@ function editedValue(target: Json | undefined, before: Json | undefined, after: 
   if (isJsonObject(target) && isJsonObject(after)) return withEdits(target, isJsonObject(before) ? before : {}, after);
   if (!Array.isArray(target) || !Array.isArray(before) || !Array.isArray(after)) return after;
   if (target.length !== before.length || equalJson(target, before)) return after;
-  // An item that was only moved is still the target's own. One that was edited in its place is merged.
+  // An item that was only moved keeps its value from `target`. An item that was edited in place is merged.
   const unmatched = new Set(before.keys());
   const origins = after.map((item) => {
     for (const index of unmatched) if (equalJson(before[index], item) && unmatched.delete(index)) return index;

@@ -1,4 +1,5 @@
-// A schema may check a value or give a default. If it rewrote one, it would vouch for a value that is not the stored one.
+// A schema can check a value or give a default, but must not change a value. It would then approve a value that is
+// different from the one being stored.
 import type * as z from "zod";
 import { InputError } from "../../protocol/errors.ts";
 import { formatPath } from "../../protocol/text.ts";
@@ -6,7 +7,7 @@ import { innerOf, partOf } from "../schema-parts.ts";
 
 type Schema = z.core.$ZodType;
 
-/** A function that makes a new schema for each level of a tree has no end. */
+/** A recursive schema that is built by a function can be infinite, so the search stops after this many. */
 const MAX_SCHEMAS = 2000;
 
 const REWRITES = new Map([

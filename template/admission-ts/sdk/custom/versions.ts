@@ -1,4 +1,4 @@
-// The versions of a custom kind, and the way from any of them to any other, through the hub.
+// The versions of a custom kind. An object is converted between any two of them through the hub version.
 import type * as z from "zod";
 import { describeObject } from "../../protocol/conversion.ts";
 import { InputError, messageOf } from "../../protocol/errors.ts";
@@ -16,7 +16,7 @@ export interface Version {
   name: string;
   apiVersion: string;
   schema: z.ZodObject;
-  /** The hub has none. */
+  /** Undefined for the hub version. */
   conversion: VersionConversion | undefined;
 }
 
@@ -42,7 +42,7 @@ export class Versions {
     throw new InputError(`the version of ${this.kind}: found ${describeValue(apiVersion)}, expected ${expected}`);
   }
 
-  /** Leaves `object` as it is. Throws an InputError that names it and the cause. */
+  /** Does not modify `object`. On failure, throws an InputError that names the object and the cause. */
   convert(object: JsonObject, apiVersion: string): JsonObject {
     try {
       const [from, to] = [this.find(object.apiVersion), this.find(apiVersion)];
@@ -70,7 +70,7 @@ function step(convert: VersionConversion["toHub"], source: JsonObject, from: Ver
   return { ...result, metadata: keptMetadata(sourceMetadata, result.metadata) };
 }
 
-/** The API server lets a conversion change labels and annotations, and nothing else of the metadata. */
+/** The API server lets a conversion change labels and annotations, but no other metadata. */
 function keptMetadata(source: Json | undefined, returned: Json | undefined): JsonObject {
   const kept = isJsonObject(source) ? { ...source } : {};
   for (const key of ["labels", "annotations"]) {
@@ -88,7 +88,10 @@ function keptMetadata(source: Json | undefined, returned: Json | undefined): Jso
   return kept;
 }
 
-/** A converter cannot be expected to copy what its types do not show. Items of a list may have moved, so it stops there. */
+/**
+ * Copies the fields that the schema does not know, because the author's conversion cannot see them in its types. It
+ * does not go into lists, because the conversion may have moved their items.
+ */
 function carryUnknownFields(source: Json, schema: z.core.$ZodType, result: Json | undefined): void {
   const shape = shapeOf(schema);
   if (!shape || !isJsonObject(source) || !isJsonObject(result)) return;

@@ -1,10 +1,10 @@
-// Image references, read as a container runtime reads them.
+// Parses image references in the same way as a container runtime.
 import * as z from "zod";
 
 export interface Image {
   /** In lower case, with its port. For `nginx`, it is `docker.io`. */
   registry: string;
-  /** With the registry. For `nginx`, it is `docker.io/library/nginx`. */
+  /** Includes the registry. For `nginx`, it is `docker.io/library/nginx`. */
   repository: string;
   /** `latest` if the reference has neither a tag nor a digest. */
   tag: string | undefined;
@@ -23,7 +23,7 @@ const MAX_PATH_LENGTH = 255;
 const MAX_LENGTH = 1000;
 
 /**
- * Gives undefined for text that is no image reference.
+ * Parses an image reference. Returns undefined if the text is not a valid reference.
  *
  * @example
  * parseImage("nginx:1.27"); // { registry: "docker.io", repository: "docker.io/library/nginx", tag: "1.27" }
@@ -42,7 +42,8 @@ export function parseImage(reference: string | undefined): Image | undefined {
 }
 
 /**
- * A setting that is a registry, with or without a path. It gives the spelling that {@link isImageFrom} takes.
+ * The schema for a setting that is a registry, with or without a path. Its output is normalised for {@link
+ * isImageFrom}.
  *
  * @example
  * const settings = z.object({ registries: z.array(imagePrefixSchema) });
@@ -55,12 +56,12 @@ export const imagePrefixSchema = z.string().transform((text, context) => {
   return z.NEVER;
 });
 
-/** A prefix ends at a slash: `r.example` covers `r.example/a`, and not `r.example.test/a`. */
+/** A prefix matches whole path segments: `r.example` matches `r.example/a`, but not `r.example.test/a`. */
 export function isImageFrom({ repository }: Image, prefix: string): boolean {
   return repository === prefix || repository.startsWith(prefix.endsWith("/") ? prefix : `${prefix}/`);
 }
 
-/** Any other first step is an account on the default registry. */
+/** If the first segment does not look like a host, it is an account on the default registry. */
 function looksLikeHost(step: string): boolean {
   return step === "localhost" || /[.:A-Z]/.test(step);
 }

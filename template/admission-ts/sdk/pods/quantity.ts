@@ -1,4 +1,4 @@
-// Kubernetes quantities, such as 512Mi or 100m, with no rounding but the API server's own.
+// Kubernetes quantities, such as 512Mi or 100m. They are rounded only where the API server rounds them.
 import * as z from "zod";
 
 const SYNTAX = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:([KMGTPE])i|([numkMGTPE])|[eE]([+-]?\d+))?$/;
@@ -8,18 +8,18 @@ const DECIMAL_SUFFIXES = "num kMGTPE";
 const NANOS_IN_ONE = 10n ** 9n;
 const MAX_BINARY_NANOS = (2n ** 63n - 1n) * NANOS_IN_ONE;
 
-// Past these the arithmetic is slow, and the API server's own overflows: it takes 1e-4294967284 for 1e12.
+// Above these limits the arithmetic is slow, and the API server's parser overflows: it reads 1e-4294967284 as 1e12.
 const MAX_LENGTH = 1000;
 const MAX_EXPONENT = 1000;
 
 /**
- * An exact amount. As text, it is what it was parsed from.
+ * An exact amount. `toString()` returns the text that it was parsed from.
  *
  * @example
  * const isLarge = Quantity.parse("1.5Gi")?.exceeds(settings.maxMemory);
  */
 export class Quantity {
-  /** The amount in billionths, for sums: 100m is 100_000_000n. */
+  /** The amount in billionths, which you can use for sums. 100m is 100_000_000n. */
   readonly nanos: bigint;
   readonly #text: string;
 
@@ -28,7 +28,7 @@ export class Quantity {
     this.#text = text;
   }
 
-  /** Takes a string or a number. Gives undefined for anything that is no quantity. */
+  /** Takes a string or a number. Returns undefined if the value is not a valid quantity. */
   static parse(value: unknown): Quantity | undefined {
     if (typeof value !== "string" && typeof value !== "number" && typeof value !== "bigint") return undefined;
     const text = String(value).trim();
@@ -36,7 +36,7 @@ export class Quantity {
     return nanos === undefined ? undefined : new Quantity(nanos, text);
   }
 
-  /** Nothing exceeds an absent bound. */
+  /** True if this amount is greater than `bound`. False if `bound` is undefined. */
   exceeds(bound: Quantity | undefined): boolean {
     return bound !== undefined && this.nanos > bound.nanos;
   }
@@ -86,14 +86,16 @@ function schemaOf(expected: string, accepts: (quantity: Quantity) => boolean) {
 }
 
 /**
- * A setting that is a quantity.
+ * The schema for a setting that is a quantity.
  *
  * @example
  * const settings = z.object({ maxCpu: quantitySchema.prefault("500m") });
  */
 export const quantitySchema = schemaOf("expected a quantity, such as 500m or 2Gi", () => true);
 
-/** A setting that is a byte or more. This catches 512m, which is about half a byte. */
+/**
+ * The schema for a memory setting of at least one byte. It rejects the common typo 512m, which is about half a byte.
+ */
 export const memorySchema = schemaOf(
   "expected an amount of memory, such as 512Mi or 2Gi",
   ({ nanos }) => nanos >= NANOS_IN_ONE,

@@ -5,7 +5,7 @@ import { Quantity } from "./quantity.ts";
 type Consumer = Pick<Container, "resources">;
 
 /**
- * What a container, or a pod's spec, asks of one resource. A value that is absent or no quantity is undefined.
+ * The request and the limit for one resource, in a container or a pod's spec. A missing or invalid value is undefined.
  *
  * @example
  * const { request, limit } = resourceOf(container, "memory");
@@ -15,7 +15,8 @@ export function resourceOf({ resources }: Consumer, name: string): Record<"reque
 }
 
 /**
- * Sets a request or a limit. An equal amount is left as it is spelt, since the API server respells 0.5Gi as 512Mi.
+ * Sets a request or a limit. If the current amount is equal, it is left unchanged, because the API server rewrites
+ * 0.5Gi as 512Mi.
  *
  * @example
  * setResource(container, "limits", "memory", settings.memory);

@@ -1,12 +1,13 @@
-// A stored Pod or Job refuses new edits, yet a second `kubectl apply` may drop the ones made when it was created.
+// The API server rejects most edits to an existing Pod or Job. But a second `kubectl apply` can remove the edits that a
+// mutator made at creation. So on UPDATE, we keep only the edits that restore the stored value.
 import { equalJson, isJsonObject, type Json, type JsonObject, setKey, valueAt } from "../../protocol/json.ts";
 import { changedKeys } from "../changes.ts";
 import { Quantity } from "./quantity.ts";
 
-/** Putting one of these back would hold the Pod for ever. */
+/** Restoring one of these would block the Pod's deletion or scheduling forever. */
 const NEVER_RESTORED = ["finalizers", "schedulingGates"];
 
-/** `sent`, with those of the differences in `edited` that bring back what `stored` has. */
+/** Returns `sent` with only those changes from `edited` that restore a value in `stored`. */
 export function keepRestoringEdits(sent: JsonObject, edited: JsonObject, stored: JsonObject): JsonObject {
   const result = { ...sent };
   for (const key of changedKeys(sent, edited)) {
@@ -33,7 +34,7 @@ function restoreValue(sent: Json | undefined, edited: Json | undefined, stored: 
   return sent;
 }
 
-// Item by item, since each of several mutators brings back only its own part of a list.
+// Works item by item, because several mutators may each restore their own part of one list.
 function restoreList(sent: Json[], edited: Json[], stored: Json[]): Json[] {
   const [sentItems, editedItems, storedItems] = [byIdentity(sent), byIdentity(edited), byIdentity(stored)];
   const result: Json[] = [];
@@ -47,12 +48,13 @@ function restoreList(sent: Json[], edited: Json[], stored: Json[]): Json[] {
   const keptOrder = [...editedItems.keys()].filter((identity) => sentItems.has(identity));
   const sentOrder = [...sentItems.keys()].filter((identity) => editedItems.has(identity));
   const isRestoring = !removed.some((identity) => storedItems.has(identity)) && equalJson(keptOrder, sentOrder);
-  // An item that gives way to another with no name was edited, and goes only if the other one stays.
+  // An edit to an item with no name looks like a removal plus an addition. Keep the removal only if the addition is
+  // kept.
   const isReplaced = removed.length > 0 && result.length < edited.length;
   return isRestoring && !isReplaced ? result : sent;
 }
 
-/** An item is known by its name, or else by its whole value. Equal ones are numbered. */
+/** Identifies each item by its name, or by its whole value if it has none. Duplicates are numbered. */
 function byIdentity(items: Json[]): Map<string, Json> {
   const counts = new Map<string, number>();
   const entries = items.map((item): [string, Json] => {
@@ -73,15 +75,17 @@ function canonical(value: Json | undefined): string {
   return `{${keys.map((key) => `${canonical(key)}:${canonical(value[key])}`)}}`;
 }
 
-/** The API server filled in defaults after the first edit, so the stored item may hold more than the edit does. */
+/**
+ * The API server added defaults after the original edit, so the stored item may have more fields than the edited one.
+ */
 function isPartOf(part: Json | undefined, whole: Json | undefined): boolean {
   if (Array.isArray(part)) return part.every((item, index) => Array.isArray(whole) && isPartOf(item, whole[index]));
-  // It also leaves out most values that are "", false or 0.
+  // The API server also omits most values that are "", false or 0.
   if (!isJsonObject(part)) return whole === undefined ? !part : isStoredAs(part, whole);
   return Object.entries(part).every(([key, value]) => isPartOf(value, valueAt(whole, key)));
 }
 
-/** The API server respells a quantity: 0.25Gi is stored as 256Mi. */
+/** The API server rewrites quantities: 0.25Gi is stored as 256Mi. */
 function isStoredAs(edited: Json | undefined, stored: Json | undefined): boolean {
   return equalJson(edited, stored) || (Quantity.parse(edited)?.equals(Quantity.parse(stored)) ?? false);
 }
