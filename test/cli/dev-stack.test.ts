@@ -113,7 +113,11 @@ describe("starting a function by name", () => {
     ["no export", projectFiles({ a: "export const a = 1;" }), /^a does not build: handler.ts has no default export/],
     ["no policy", projectFiles({ a: "export default 1;" }), /^a did not start: the default export of handler.ts must/],
     ["an exit", projectFiles({ a: "export default process.exit(3);" }), /^a did not start: it exited with code 3$/],
-    ["another language", { "stack.yaml": HEAD.replace("admission-ts", "go") }, /^a has the lang "go", and faas-admit can only/],
+    [
+      "another language",
+      { "stack.yaml": HEAD.replace("admission-ts", "go") },
+      /^a has the lang "go", and faas-admit can only/,
+    ],
   ])("tells of %s", async (_name, files, message) => {
     const starting = (await platformOf(files)).start("a");
     await expect(starting).rejects.toThrow(InputError);

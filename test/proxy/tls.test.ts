@@ -37,7 +37,9 @@ test("new connections get each new certificate, and a bad pair changes nothing",
     await until("the new certificate", async () => (await served()) === serial);
   }
   await mount(authority.key);
-  await until("the complaint", () => proxy.logs().some(({ error }) => error?.includes("does not match the certificate")));
+  await until("the complaint", () =>
+    proxy.logs().some(({ error }) => error?.includes("does not match the certificate")),
+  );
   expect(await served()).toBe(serial);
 });
 
