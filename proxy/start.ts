@@ -11,13 +11,13 @@ import { createLog } from "./telemetry/log.ts";
 import { logRoutes } from "./telemetry/route-log.ts";
 import { Telemetry } from "./telemetry/telemetry.ts";
 
-/** With the delay before it, this fits in a Pod's usual 30 s of grace. */
+/** Together with the shutdown delay, this fits in a Pod's default grace period of 30 s. */
 const DRAIN_MS = 20_000;
 
 export interface RunningProxy {
   port: number;
   metricsPort: number;
-  /** Turns unready, answers for `delayMs` more while the cluster notices, then finishes what is in flight. */
+  /** Becomes unready, keeps answering for `delayMs` while the cluster notices, then finishes the open requests. */
   stop(delayMs?: number): Promise<void>;
 }
 

@@ -1,4 +1,4 @@
-// Finds the user's cluster as kubectl does, but never guesses at localhost.
+// Finds the user's cluster as kubectl does, but never falls back to localhost.
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
@@ -12,7 +12,7 @@ export interface ClusterFlags {
   context?: string;
 }
 
-/** Longer than the API server lets a write wait for its webhooks, so that its own account of a timeout arrives. */
+/** Longer than the API server lets a write wait for its webhooks, so that its own timeout error arrives. */
 const TIMEOUT_MS = 40_000;
 
 export function addClusterFlags(command: Command): void {

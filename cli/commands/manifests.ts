@@ -22,7 +22,7 @@ export function define(command: Command): void {
 
 async function manifests(flags: InstallFlags): Promise<void> {
   const plan = await planOf(flags);
-  const objects = flags.printCrds
+  const objects: unknown[] = flags.printCrds
     ? convertedIn(plan).map((definition) => pointedAtProxy(definition, plan))
     : installationObjects(plan);
   if (objects.length === 0) {
@@ -36,7 +36,7 @@ function noteGaps(plan: Plan): void {
   const { table, isStatic, certificate } = plan;
   for (const { kind, source } of certificate.from === "proxy" ? table.conversions : []) {
     if (convertedIn(plan).some((definition) => definition.kind.toLowerCase() === kind)) continue;
-    note(`${source}: with no --crd for this kind, these manifests give the proxy no right to put its CA in the CRD`);
+    note(`${source}: with no --crd for this kind, the proxy has no permission to put its CA in the CRD`);
   }
   for (const { kinds, source } of isStatic ? [...table.routes.mutate, ...table.routes.validate] : []) {
     if (!kinds?.some(({ kind }) => kind === "*")) continue;

@@ -1,4 +1,4 @@
-// The serving certificate in its Secret, against every copy of its CA that the API server holds.
+// Checks the serving certificate in its Secret, and every copy of its CA that the API server holds.
 import type { X509Certificate } from "node:crypto";
 import {
   API_SERVICE_PATH,
@@ -16,14 +16,15 @@ import { find } from "./deployed.ts";
 import { APPLY_AGAIN, type Finding, orElse, problem, readTheLog, warning } from "./finding.ts";
 import type { Installation } from "./installation.ts";
 
-/** The proxy renews its own with 30 days left. */
+/** The proxy renews its own certificate with 30 days left. */
 const SOON_MS = 14 * 24 * 3_600_000;
 
 export async function checkCertificate(installation: Installation): Promise<Finding[]> {
   const { client, namespace, settings, deployed } = installation;
   const file = settings.certificateFile;
   const name = file === undefined ? SECRET_NAME : deployed.sourceOf(file)?.secret?.secretName;
-  if (name === undefined) return [warning(`${file} is from no Secret, so it was not checked`, "check it by hand")];
+  if (name === undefined)
+    return [warning(`${file} is not mounted from a Secret, so it was not checked`, "check it by hand")];
   const fixes = fixesFor(installation, name);
   const what = `the Secret ${namespace}/${name}`;
   const secret = await find(client, `/api/v1/namespaces/${namespace}/secrets/${name}`, secretSchema);
@@ -40,7 +41,7 @@ export async function checkCertificate(installation: Installation): Promise<Find
 
   const host = serviceHost(namespace);
   const flaws = [
-    !hasKey(serving, secret.data["tls.key"]) && "does not go with the key beside it",
+    !hasKey(serving, secret.data["tls.key"]) && "does not match its private key",
     !serving.checkHost(host, { subject: "never" }) && `is not for ${host}`,
     problemWithDates(serving, name === ISSUED_SECRET),
   ];
@@ -56,7 +57,7 @@ export async function checkCertificate(installation: Installation): Promise<Find
 
 function fixesFor({ namespace, settings, isStatic }: Installation, secret: string) {
   if (settings.certificateFile === undefined) {
-    const fix = `a running proxy mends this within seconds; if it does not, ${readTheLog(namespace)}`;
+    const fix = `a running proxy repairs this within seconds; if it does not, ${readTheLog(namespace)}`;
     return { certificate: fix, bundle: fix };
   }
   if (secret === ISSUED_SECRET) {
@@ -71,7 +72,7 @@ function fixesFor({ namespace, settings, isStatic }: Installation, secret: strin
   };
 }
 
-/** cert-manager may be told to issue for hours only, and renews with a third left. */
+/** cert-manager can issue certificates that last only hours. It renews them with a third of their lifetime left. */
 function problemWithDates({ validFrom, validTo }: X509Certificate, mayBeShortLived: boolean): string | undefined {
   const [start, end] = [Date.parse(validFrom), Date.parse(validTo)];
   if (Date.now() < start) return `is not valid before ${timeOf(validFrom)}`;
@@ -89,11 +90,11 @@ function authorityOf(chain: X509Certificate[], caBundle = ""): X509Certificate |
   const linked = chain.filter((_, end) =>
     chain.slice(1, end + 1).every((issuer, index) => chain[index]?.verify(issuer.publicKey)),
   );
-  const vouches = (authority: X509Certificate) =>
+  const hasSigned = (authority: X509Certificate) =>
     linked.some((link) => link.fingerprint256 === authority.fingerprint256 || link.verify(authority.publicKey));
   return certificatesIn(Buffer.from(caBundle, "base64").toString())
     .sort((left, right) => Date.parse(right.validTo) - Date.parse(left.validTo))
-    .find(vouches);
+    .find(hasSigned);
 }
 
 async function bundlesOf({ client, namespace, settings, table, catalog, webhooks }: Installation) {

@@ -1,4 +1,4 @@
-// Whatever a verdict needs must be able to start without one.
+// The proxy, the gateway and the functions must be able to restart while our webhooks are down.
 import * as z from "zod";
 import { clusterWideName, VITAL, WEBHOOK_CONFIGURATIONS, webhookRulesOf } from "#controller";
 import type { Route } from "#engine";
@@ -25,10 +25,10 @@ export async function checkDeadlocks(installation: Installation): Promise<Findin
     ...checkVitalKinds(installation),
     ...(await checkOtherWebhooks(installation)),
   ];
-  return orElse(findings, "what a verdict needs can start without one");
+  return orElse(findings, "the proxy and its functions can restart while the webhooks are down");
 }
 
-/** The writes of a recovery that fail in a namespace while these webhooks are down. */
+/** Which of those writes fail in a namespace while these webhooks are down. */
 function blockedBy(webhooks: Webhook[], namespace: Namespace) {
   const blocking = webhooks.filter((webhook) => webhook.failurePolicy === "Fail" && watches(webhook, namespace));
   return RECOVERY.filter((write) => blocking.some((webhook) => hasRuleFor(webhook, write)));
@@ -58,7 +58,7 @@ function checkNamespace(
   if (blocked.length === 0) return [];
   const fix = exemptIt(name, installation);
   if (name === own || name === "kube-system") {
-    return [problem(`${name} is guarded, so the proxy could not come back once it is down`, fix)];
+    return [problem(`${name} is guarded, so the proxy could not restart after an outage`, fix)];
   }
 
   const needsHere = (routes: Route[]) =>
@@ -71,8 +71,8 @@ function checkNamespace(
   const guardsItself = needsHere(guards);
   return [...new Set(needsHere(PHASES.flatMap((phase) => table.routes[phase])))].map((what) =>
     guardsItself.includes(what)
-      ? problem(`${what} lives in ${name}, which it guards, so it could not come back once it is down`, fix)
-      : warning(`${what} lives in ${name}, so it cannot start while a function that guards ${name} is down`, fix),
+      ? problem(`${what} runs in ${name}, which it guards, so it could not restart after an outage`, fix)
+      : warning(`${what} runs in ${name}, so it cannot start while a function that guards ${name} is down`, fix),
   );
 }
 

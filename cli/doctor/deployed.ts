@@ -51,7 +51,7 @@ export interface Deployed {
   sourceOf(file: string): (z.output<typeof volumeSchema> & { key: string }) | undefined;
 }
 
-/** Nothing for an object that does not exist. */
+/** Returns undefined if the object does not exist. */
 export function find<Schema extends z.ZodType>(client: ClusterClient, path: string, schema: Schema) {
   return client.get(path, schema).catch((error: unknown) => {
     if (hasStatus(error, 404)) return undefined;
@@ -107,7 +107,9 @@ export async function readRoutes(
   if (!file) return undefined;
   const { configMap, key = "" } = sourceOf(file) ?? {};
   if (!configMap)
-    throw new InputError(`found the routes at ${file}, expected them in a ConfigMap that is mounted whole`);
+    throw new InputError(
+      `found the routes at ${file}, expected them in a ConfigMap that is mounted as a folder, without subPath`,
+    );
   const place = `configmap/${configMap.name}`;
   const found = await find(client, `/api/v1/namespaces/${namespace}/configmaps/${configMap.name}`, dataSchema);
   const text = found?.data[key];

@@ -1,8 +1,7 @@
-// One dry-run create, along the whole way: API server, proxy, gateway, function.
+// Sends one dry-run create through the whole path: API server, proxy, gateway and function.
 import { type Answer, pathOf, statusIn } from "#kube";
-import { PHASES } from "#protocol";
+import { type JsonObject, PHASES } from "#protocol";
 import { type Finding, ok, problem, readTheLog, warning } from "./finding.ts";
-import { withFix } from "./functions.ts";
 import type { Installation } from "./installation.ts";
 import { hasRuleFor, watches } from "./webhooks.ts";
 
@@ -23,7 +22,7 @@ const podSpec = {
 };
 const template = { metadata: { labels }, spec: podSpec };
 
-const SAMPLES = [
+const SAMPLES: { group: string; kind: string; fields: JsonObject }[] = [
   { group: "", kind: "Pod", fields: { spec: podSpec } },
   { group: "apps", kind: "Deployment", fields: { spec: { selector: { matchLabels: labels }, template } } },
   { group: "", kind: "ConfigMap", fields: {} },
@@ -31,6 +30,14 @@ const SAMPLES = [
   { group: "", kind: "Service", fields: { spec: { clusterIP: "None" } } },
   { group: "", kind: "Namespace", fields: {} },
 ];
+
+interface Trial {
+  what: string;
+  path: string;
+  fields: JsonObject;
+  failsClosed: boolean;
+  failOpenFunctions: string[];
+}
 
 export async function checkDryRun(installation: Installation): Promise<Finding[]> {
   const [trial] = trialsFor(installation);
@@ -44,67 +51,65 @@ export async function checkDryRun(installation: Installation): Promise<Finding[]
     ];
   }
   const object = { metadata: { generateName: "faas-admit-doctor-", labels }, ...trial.fields };
-  return interpret(await installation.client.send("POST", `${trial.path}?dryRun=All`, {}, object), trial, installation);
+  const answer = await installation.client.send("POST", `${trial.path}?dryRun=All`, {}, object);
+  return [interpret(answer, trial, installation)];
 }
 
-function* trialsFor({ catalog, namespaces, webhooks, table }: Installation) {
+function* trialsFor({ catalog, namespaces, webhooks, table }: Installation): Generator<Trial> {
   for (const { group, kind, fields } of SAMPLES) {
     const resource = catalog.resources.find((one) => one.group === group && one.kind === kind && one.isListable);
     if (resource === undefined) continue;
     const target = { ...resource, operation: "CREATE" } as const;
     for (const namespace of namespaces.filter(({ isEnding }) => !isEnding)) {
       const called = webhooks.filter((webhook) => hasRuleFor(webhook, target) && watches(webhook, namespace));
-      if (called.length === 0 || !PHASES.some((phase) => table.routesIn(phase, target, namespace.name).length > 0))
-        continue;
+      const routes = PHASES.flatMap((phase) => table.routesIn(phase, target, namespace.name));
+      if (called.length === 0 || routes.length === 0) continue;
       yield {
         what: resource.namespaced ? `a ${kind} in ${namespace.name}` : `a ${kind}`,
         path: pathOf(resource, resource.namespaced ? namespace.name : undefined),
         fields,
         failsClosed: called.some(({ failurePolicy }) => failurePolicy === "Fail"),
+        failOpenFunctions: routes.filter((route) => route.failurePolicy === "Ignore").map((route) => route.function),
       };
     }
   }
 }
 
-function interpret(
-  answer: Answer,
-  trial: { what: string; failsClosed: boolean },
-  installation: Installation,
-): Finding[] {
-  const { what, failsClosed } = trial;
+function interpret(answer: Answer, trial: Trial, { webhooks, namespace }: Installation): Finding {
+  const { what, failsClosed, failOpenFunctions } = trial;
   const message = statusIn(answer)?.message ?? `HTTP ${answer.status}`;
-  const isOurs = installation.webhooks.some(({ name }) => message.includes(`webhook "${name}"`));
-  const isDenied = isOurs && message.includes('" denied the request');
-  if (isOurs && !isDenied) return failuresIn(message, what, installation);
+  // These two phrases are the API server's own.
+  const isDenied = webhooks.some(({ name }) => message.includes(`admission webhook "${name}" denied the request`));
+  const hasFailed = webhooks.some(({ name }) => message.includes(`failed calling webhook "${name}"`));
+  if (hasFailed) return problem(`${what} got no verdict: ${message}`, fixFor(message, namespace));
   if (!isDenied && answer.status !== 201) {
-    return [warning(`${what} was stopped before any verdict of ours: ${message}`, "clear that, and run doctor again")];
+    return warning(`${what} was rejected before it reached the proxy: ${message}`, "fix that, and run doctor again");
   }
 
-  const warnings = [...(answer.headers.warning ?? "").matchAll(/299 - "((?:[^"\\]|\\.)*)"/g)].map(([, quoted = ""]) =>
-    quoted.replace(/\\(.)/g, "$1"),
+  const warnings = warningsIn(answer);
+  if (warnings.length > 0 && failOpenFunctions.length > 0) {
+    return warning(
+      `${what} got warnings, and ${failOpenFunctions.join(", ")} may have been skipped: ${warnings.join("; ")}`,
+      "if a warning says that a function was skipped, follow its advice",
+    );
+  }
+  if (isDenied || failsClosed) return ok(`${what} got its verdict: ${isDenied ? "denied" : "allowed"}`);
+  return warning(
+    `${what} was allowed, but a webhook that fails open also allows it when the proxy is down`,
+    "check that faas_admit_reviews_total grows in the proxy's metrics",
   );
-  const failures = warnings.filter((text) => /^(skipped: )?function "/.test(text));
-  if (failures.length > 0) return failures.map((text) => problem(...withFix(`${what}: ${text}`)));
-  const wasWarned = installation.table.all.some((route) =>
-    warnings.some((text) => text.startsWith(`${route.function}: `)),
-  );
-  if (isDenied || failsClosed || wasWarned) return [ok(`${what} got its verdict: ${isDenied ? "denied" : "allowed"}`)];
-  return [
-    warning(
-      `${what} was allowed, but a webhook that fails open allows it when the proxy is down too`,
-      "check that faas_admit_reviews_total grows in the proxy's metrics",
-    ),
-  ];
 }
 
-function failuresIn(message: string, what: string, { namespace }: Installation): Finding[] {
-  const cause = message.replace(/^.*?failed to call webhook: /, "");
-  if (cause.startsWith('function "')) return cause.split("\n").map((line) => problem(...withFix(`${what}: ${line}`)));
-  return [problem(`${what} got no verdict: ${cause}`, fixFor(cause, namespace))];
+function warningsIn({ headers }: Answer): string[] {
+  const quoted = [...(headers.warning ?? "").matchAll(/299 - "((?:[^"\\]|\\.)*)"/g)];
+  return quoted.map(([, text = ""]) => text.replace(/\\(.)/g, "$1"));
 }
 
-function fixFor(cause: string, namespace: string): string {
-  if (/x509|root certificates/.test(cause)) return "mend the certificate or its CA, as its own check says";
-  if (cause.includes("CLIENT_CA_FILE")) return "give the API server a certificate from that CA: see docs/security.md";
-  return `check that the proxy is ready and that no firewall keeps the API server from port 8443; ${readTheLog(namespace)}`;
+/** The patterns are errors of the API server's HTTP client. */
+function fixFor(message: string, namespace: string): string {
+  if (/x509: |unable to load root certificates/.test(message)) return "follow the advice of the certificate check";
+  if (/dial tcp|no endpoints available|context deadline exceeded|: EOF/.test(message)) {
+    return `check that the proxy is ready, and that no firewall blocks the API server from its port; ${readTheLog(namespace)}`;
+  }
+  return `follow the advice in that message, or ${readTheLog(namespace)}`;
 }

@@ -1,11 +1,11 @@
-/** A problem breaks admission now, or will. A warning may be meant, or is something that could not be checked. */
+/** A problem breaks admission now, or will. A warning may be intended, or is something that could not be checked. */
 export type Finding = { level: "ok"; message: string } | { level: "warning" | "problem"; message: string; fix: string };
 
 export const ok = (message: string): Finding => ({ level: "ok", message });
 export const warning = (message: string, fix: string): Finding => ({ level: "warning", message, fix });
 export const problem = (message: string, fix: string): Finding => ({ level: "problem", message, fix });
 
-/** The findings, or the good news if there is none. */
+/** Returns the findings, or one `ok` finding if there are none. */
 export function orElse(findings: Finding[], goodNews: string): Finding[] {
   return findings.length > 0 ? findings : [ok(goodNews)];
 }

@@ -1,7 +1,15 @@
 // Asks each routed function for its health. A Service is reached through the API server, so no port-forward is needed.
 import { request } from "undici";
 import { convertedDefinitions } from "#controller";
-import { type Callee, failureOfError, failureOfStatus, healthPath, readRouteDefaults, urlOf } from "#engine";
+import {
+  type Callee,
+  type CallFailure,
+  failureOfError,
+  failureOfStatus,
+  healthPath,
+  readRouteDefaults,
+  urlOf,
+} from "#engine";
 import { type Answer, NoAnswer, statusIn } from "#kube";
 import { type ServiceAddress, serviceAt } from "../cluster/service-address.ts";
 import { type Finding, ok, problem, warning } from "./finding.ts";
@@ -20,7 +28,7 @@ export async function checkFunctions(installation: Installation, gateway: string
       return askDirectly({ ...callee, url: urlOf(callee.function, template, functionNamespace) }, problem);
     }
     const service = serviceAt(callee.url, installation.namespace);
-    // What this machine cannot reach, the proxy still may.
+    // The proxy may be able to reach a URL that this machine cannot, so that is only a warning.
     return service ? askThroughApiServer(installation, callee, service) : askDirectly(callee, warning);
   });
   return [...(await Promise.all(findings)), ...(await checkConversions(installation))];
@@ -35,7 +43,7 @@ async function askDirectly(callee: Callee, ifUnreachable: typeof problem): Promi
     return evaluate(callee, { status: statusCode, text: await body.text(), headers: { "x-openfaas-internal": mark } });
   } catch (error) {
     if (!(error instanceof Error)) throw error;
-    return ifUnreachable(...withFix(failureOfError(error, origin, false).describe(callee.function)));
+    return findingOf(ifUnreachable, callee, failureOfError(error, origin, false));
   }
 }
 
@@ -50,13 +58,13 @@ async function askThroughApiServer(
   const subject = `function "${callee.function}"`;
   try {
     const answer = await client.send("GET", path);
-    const refusal = statusIn(answer)?.message;
-    if (refusal === undefined) return evaluate(callee, answer);
-    if (answer.status !== 404 && !/^no (endpoints available|service port)/.test(refusal)) {
-      return warning(`${subject} could not be asked: ${refusal}`, USE_THE_FLAG);
+    const reason = statusIn(answer)?.message;
+    if (reason === undefined) return evaluate(callee, answer);
+    if (answer.status !== 404 && !/^no (endpoints available|service port)/.test(reason)) {
+      return warning(`${subject} could not be asked: ${reason}`, USE_THE_FLAG);
     }
     return problem(
-      `${subject} is behind the Service ${service.namespace}/${service.name}, which is down: ${refusal}`,
+      `${subject} is behind the Service ${service.namespace}/${service.name}, which is down: ${reason}`,
       `check the URL ${callee.url}, and: kubectl get pods,services -n ${service.namespace}`,
     );
   } catch (error) {
@@ -68,16 +76,14 @@ async function askThroughApiServer(
 
 function evaluate(callee: Callee, { status, text, headers }: Answer): Finding {
   const failure = failureOfStatus(status, text, headers["x-openfaas-internal"] ?? "");
-  // A server that is no OpenFaaS function need not have a health path.
+  // A server that is not an OpenFaaS function need not have a health path.
   const isPlainServer = failure.cause === "function-error" || !new URL(callee.url).pathname.includes("/function/");
   if (status === 200 || (isPlainServer && status < 500)) return ok(`function "${callee.function}" answers`);
-  return problem(...withFix(failure.describe(callee.function)));
+  return findingOf(problem, callee, failure);
 }
 
-/** A failure's text ends in what to check. */
-export function withFix(text: string): [message: string, fix: string] {
-  const at = text.lastIndexOf("; check ");
-  return at < 0 ? [text, "check the function's logs"] : [text.slice(0, at), text.slice(at + 2)];
+function findingOf(level: typeof problem, callee: Callee, failure: CallFailure): Finding {
+  return level(failure.describe(callee.function), `see the cause "${failure.cause}" in docs/troubleshooting.md`);
 }
 
 async function checkConversions({ client, namespace, table, catalog }: Installation): Promise<Finding[]> {

@@ -24,7 +24,7 @@ export interface Installation extends Setup {
   namespaces: Namespace[];
   /** Undefined where the configuration has been deleted. */
   registration: Record<AdmissionPhase, Webhook[] | undefined>;
-  /** Of both phases. */
+  /** The webhooks of both phases. */
   webhooks: Webhook[];
 }
 

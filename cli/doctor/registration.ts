@@ -39,8 +39,8 @@ function checkPhase(installation: Installation, phase: AdmissionPhase): Finding[
   if (stored === undefined) return [problem(`${what} has been deleted`, APPLY_AGAIN)];
 
   const fix = isStatic
-    ? 'print the manifests again with "faas-admit manifests --static" and the routes of today, and apply them'
-    : `a ready proxy mends this within seconds; if it does not, ${readTheLog(namespace)}`;
+    ? 'print the manifests again with "faas-admit manifests --static" and the current routes, and apply them'
+    : `a ready proxy repairs this within seconds; if it does not, ${readTheLog(namespace)}`;
   const rules = [...webhookRulesOf(table, phase, catalog.resources), ...rulesToKeep(stored, catalog)];
   const missing = rules.filter((rule) => !stored.some((webhook) => hasRuleFor(webhook, rule)));
   if (missing.length > 0) return [problem(`${what} lacks what the routes need: ${listed(missing)}`, fix)];
@@ -58,7 +58,7 @@ function checkPhase(installation: Installation, phase: AdmissionPhase): Finding[
     clientConfig,
   }));
   const expected = webhooksFor({ phase, table, rules, settings, caBundle: undefined });
-  return isDeepStrictEqual(withoutCa, expected) ? [] : [problem(`${what} is not what the settings ask for`, fix)];
+  return isDeepStrictEqual(withoutCa, expected) ? [] : [problem(`${what} does not match the proxy's settings`, fix)];
 }
 
 function listed(rules: WebhookRule[]): string {

@@ -48,13 +48,13 @@ function ifForbidden(error: unknown): Finding[] {
   return [warning(`not checked: ${error.message}`, "run doctor as a user who may read that")];
 }
 
-/** A Deployment's status may lag, so a verdict that has just come counts for more. */
+/** A Deployment's status may lag. If the proxy has just answered, zero ready replicas is only a warning. */
 function checkReplicas({ namespace, deployed }: Installation, hasAnswered: boolean): Finding[] {
   const { ready, wanted } = deployed.replicas;
   const message = `${ready} of ${wanted} replicas are ready`;
   const fix =
     wanted < 2
-      ? `keep a spare: kubectl scale deployment/${NAME} -n ${namespace} --replicas=2`
+      ? `run a second replica: kubectl scale deployment/${NAME} -n ${namespace} --replicas=2`
       : `see why: kubectl describe pods -n ${namespace} -l app.kubernetes.io/name=${NAME}`;
   if (ready === 0 && !hasAnswered) return [problem(message, fix)];
   return [ready < Math.max(wanted, 2) ? warning(message, fix) : ok(message)];

@@ -1,24 +1,42 @@
+import type { KubernetesObject, V1ObjectMeta } from "@kubernetes/client-node";
 import { NAME, serviceHost } from "#controller";
 import type { Issuer } from "./certificate-source.ts";
-import { objectHead } from "./metadata.ts";
+import { type Manifest, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
 
-/** Not the proxy's own Secret, so that changing the variant never has two writers on one. */
+/** Differs from the proxy's own Secret, so that the proxy and cert-manager never write to the same one. */
 export const ISSUED_SECRET = `${NAME}-serving`;
 
 const API_VERSION = "cert-manager.io/v1";
 const CA_NAME = `${NAME}-ca`;
 const SELF_SIGNED = `${NAME}-self-signed`;
 
-/** Metadata that has cert-manager fill in an object's `caBundle`. */
-export function caInjection({ certificate, namespace }: Plan): { annotations?: Record<string, string> } {
+/** The fields that we set of cert-manager's kinds, which client-node has no types for. */
+interface CertificateObject extends KubernetesObject {
+  spec: {
+    isCA?: boolean;
+    secretName: string;
+    commonName: string;
+    dnsNames?: string[];
+    usages?: string[];
+    duration?: string;
+    privateKey: { algorithm: "ECDSA"; rotationPolicy?: "Never" };
+    issuerRef: Issuer;
+  };
+}
+interface IssuerObject extends KubernetesObject {
+  spec: { selfSigned: Record<string, never> } | { ca: { secretName: string } };
+}
+
+/** The annotation that tells cert-manager to fill in an object's `caBundle`. */
+export function caInjection({ certificate, namespace }: Plan): Pick<V1ObjectMeta, "annotations"> {
   if (certificate.from !== "cert-manager") return {};
   return { annotations: { "cert-manager.io/inject-ca-from": `${namespace}/${NAME}` } };
 }
 
-export function certManagerObjects(namespace: string, issuer: Issuer | undefined): object[] {
+export function certManagerObjects(namespace: string, issuer: Issuer | undefined): Manifest[] {
   const host = serviceHost(namespace);
-  const serving = {
+  const serving: Manifest<CertificateObject> = {
     ...objectHead(API_VERSION, "Certificate", NAME, namespace),
     spec: {
       secretName: ISSUED_SECRET,
@@ -33,10 +51,10 @@ export function certManagerObjects(namespace: string, issuer: Issuer | undefined
 }
 
 /**
- * A CA that keeps its key. Were the serving certificate self-signed, each renewal would swap the bundle at once, and
- * calls would fail until the kubelet had swapped the files too.
+ * A CA that keeps its key. With a self-signed serving certificate, each renewal would change the `caBundle` at once,
+ * and calls would fail until the kubelet had updated the proxy's files.
  */
-function ownIssuer(namespace: string): object[] {
+function ownIssuer(namespace: string): Manifest<CertificateObject | IssuerObject>[] {
   return [
     { ...objectHead(API_VERSION, "Issuer", SELF_SIGNED, namespace), spec: { selfSigned: {} } },
     {

@@ -42,7 +42,7 @@ export async function certificateSourceOf(flags: InstallFlags): Promise<Certific
   return { from: "user", secret: parseInput(secretSchema, tlsSecret, "--tls-secret"), caBundle };
 }
 
-/** The certificates of a PEM file and nothing else: a private key beside them must not end up in Git. */
+/** Returns only the certificates of a PEM file, because a private key in the same file must not end up in Git. */
 export async function readAuthorities(file: string): Promise<string> {
   const text = await readText(file);
   const certificates = certificatesIn(text);

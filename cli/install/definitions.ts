@@ -7,7 +7,7 @@ export interface Definition extends KindInfo {
   object: JsonObject;
 }
 
-/** Other objects in the files are passed over, but each file or folder must hold a definition. */
+/** Ignores other objects in the files, but each file or folder must contain at least one CRD. */
 export async function readDefinitions(paths: string[]): Promise<Definition[]> {
   const definitions: Definition[] = [];
   for (const path of paths) {

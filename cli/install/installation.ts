@@ -1,4 +1,5 @@
 // Every object of an installation, in the order to apply them.
+import type { V1APIService, V1MutatingWebhook, V1MutatingWebhookConfiguration } from "@kubernetes/client-node";
 import {
   AGGREGATED_GROUP,
   AGGREGATED_VERSION,
@@ -16,13 +17,13 @@ import {
 import { type AdmissionPhase, InputError, PHASES } from "#protocol";
 import { caInjection, certManagerObjects } from "./cert-manager.ts";
 import { knownResources } from "./known-resources.ts";
-import { LABELS, objectHead } from "./metadata.ts";
+import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import { networkPolicies } from "./network-policies.ts";
 import type { Plan } from "./plan.ts";
 import { rbacObjects } from "./rbac.ts";
 import { workloadObjects } from "./workload.ts";
 
-export function installationObjects(plan: Plan): object[] {
+export function installationObjects(plan: Plan): Manifest[] {
   const { namespace, certificate, apiServerCidrs } = plan;
   const restricted = { labels: { ...LABELS, "pod-security.kubernetes.io/enforce": "restricted" } };
   return [
@@ -37,15 +38,15 @@ export function installationObjects(plan: Plan): object[] {
   ];
 }
 
-/** What the proxy fills in is not there at all, not even empty, so that applying again leaves it alone. */
-function objectsToFill({ namespace, certificate, isStatic }: Plan): object[] {
+/** The fields that the proxy fills in are left out, so that applying the manifests again does not reset them. */
+function objectsToFill({ namespace, certificate, isStatic }: Plan): Manifest[] {
   if (isStatic) return [];
   const lease = objectHead("coordination.k8s.io/v1", "Lease", NAME, namespace);
   const secret = objectHead("v1", "Secret", SECRET_NAME, namespace, { labels: { ...LABELS, [MANAGED_LABEL]: "true" } });
   return certificate.from === "proxy" ? [secret, lease] : [lease];
 }
 
-function apiService(plan: Plan): object {
+function apiService(plan: Plan): Manifest<V1APIService> {
   return {
     ...objectHead("apiregistration.k8s.io/v1", "APIService", API_SERVICE_NAME, undefined, caInjection(plan)),
     spec: {
@@ -58,7 +59,7 @@ function apiService(plan: Plan): object {
   };
 }
 
-function webhookConfiguration(phase: AdmissionPhase, plan: Plan): object {
+function webhookConfiguration(phase: AdmissionPhase, plan: Plan): Manifest<V1MutatingWebhookConfiguration> {
   // In aggregated mode the webhooks call the API server itself, and need no CA of ours.
   const injection = plan.settings.aggregated ? {} : caInjection(plan);
   const { kind } = WEBHOOK_CONFIGURATIONS[phase];
@@ -73,11 +74,14 @@ function webhookConfiguration(phase: AdmissionPhase, plan: Plan): object {
   return webhooks.length > 0 ? { ...head, webhooks } : head;
 }
 
-function staticWebhooks(phase: AdmissionPhase, { table, settings, certificate, definitions }: Plan): object[] {
+function staticWebhooks(
+  phase: AdmissionPhase,
+  { table, settings, certificate, definitions }: Plan,
+): V1MutatingWebhook[] {
   const resources = knownResources(definitions);
   const [unknown] = unregistrableKinds(table, resources);
   if (unknown) {
-    // A guessed plural that is wrong would switch the policy off without a word.
+    // We do not guess the resource name: a wrong guess would silently switch the policy off.
     const { route, kind } = unknown;
     throw new InputError(`${route.source}: found the kind ${kind.text}, expected a built-in one, or its CRD in --crd`);
   }

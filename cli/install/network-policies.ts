@@ -1,20 +1,33 @@
-// Who may connect to the proxy and to its functions. Where they may connect to is left alone: DNS and the API
-// server's port differ too much between clusters, and a wrong guess would be an outage.
+// Ingress rules for the proxy and its functions. Egress is not restricted: DNS and the API server's port differ too
+// much between clusters, and a wrong guess would cause an outage.
+import type {
+  V1NetworkPolicy,
+  V1NetworkPolicyPeer,
+  V1NetworkPolicyPort,
+  V1NetworkPolicySpec,
+} from "@kubernetes/client-node";
 import { clusterWideName, NAME } from "#controller";
 import { readRouteDefaults, splitFunctionName } from "#engine";
 import { serviceAt } from "../cluster/service-address.ts";
-import { LABELS, objectHead } from "./metadata.ts";
+import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
 
 const API_VERSION = "networking.k8s.io/v1";
 
+/** client-node's type calls the field `from` "_from". */
+interface NetworkPolicy extends V1NetworkPolicy {
+  spec: Omit<V1NetworkPolicySpec, "ingress"> & {
+    ingress: { from: V1NetworkPolicyPeer[]; ports?: V1NetworkPolicyPort[] }[];
+  };
+}
+
 const inNamespace = (name: string) => ({ namespaceSelector: { matchLabels: { "kubernetes.io/metadata.name": name } } });
 
-export function networkPolicies(plan: Plan, apiServerCidrs: string[]): object[] {
+export function networkPolicies(plan: Plan, apiServerCidrs: string[]): Manifest<NetworkPolicy>[] {
   // Managed control planes often call through a tunnel whose agents run in kube-system.
   const apiServers = [...apiServerCidrs.map((cidr) => ({ ipBlock: { cidr } })), inNamespace("kube-system")];
   const scrapers = [{ namespaceSelector: { matchLabels: { [`${NAME}/metrics`]: "enabled" } } }];
-  const proxy = {
+  const proxy: Manifest<NetworkPolicy> = {
     ...objectHead(API_VERSION, "NetworkPolicy", NAME, plan.namespace),
     spec: {
       podSelector: { matchLabels: LABELS },
@@ -28,8 +41,8 @@ export function networkPolicies(plan: Plan, apiServerCidrs: string[]): object[] 
   return [proxy, ...functionPolicies(plan)];
 }
 
-/** Only the routed functions are selected: others share their namespace. */
-function functionPolicies({ table, variables, namespace }: Plan): object[] {
+/** Selects only the routed functions, because unrelated functions may run in the same namespace. */
+function functionPolicies({ table, variables, namespace }: Plan): Manifest<NetworkPolicy>[] {
   const { functionNamespace } = readRouteDefaults(variables);
   const functions = [...new Set(table.all.map((route) => route.function))].map((name) =>
     splitFunctionName(name, functionNamespace),

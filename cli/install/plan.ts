@@ -1,4 +1,4 @@
-// Everything that the manifests depend on, checked. What the proxy would refuse at its start is refused here.
+// The checked input of the manifests. A setting that would stop the proxy at start-up is rejected here.
 import * as z from "zod";
 import type { ClusterSettings } from "#controller";
 import { commaSeparated, loadRoutes, namespaceSchema, type RouteTable, VARIABLE_OF_PHASE } from "#engine";
@@ -13,7 +13,7 @@ export interface Plan {
   image: string;
   namespace: string;
   createNamespace: boolean;
-  /** Those that the user chose, or left at the manifest's defaults. */
+  /** The variables that the user set, and the defaults for the rest. */
   variables: Record<string, string>;
   routesText: string | undefined;
   table: RouteTable;
@@ -31,11 +31,11 @@ export const DEFAULT_VARIABLES = {
   NAMESPACE_SELECTOR: "faas-admit=enabled",
 };
 
-/** The rest of the manifests depends on these. */
+/** `--env` may not set these, because other parts of the manifests depend on their values. */
 const RESERVED =
   /^(POD_NAMESPACE|AGGREGATED|(OPTIONAL_)?ROUTES_FILE|TLS_(CERT|KEY)_FILE|CLIENT_CA_FILE|(METRICS_)?PORT)$/;
 
-/** Deleting the manifests must not take one of these along. */
+/** These are never printed, so that deleting the manifests does not delete them. */
 const SHARED_NAMESPACES = /^(default|kube-.*|openfaas|openfaas-fn)$/;
 
 const imageSchema = z.string().regex(/^[a-zA-Z0-9][\w.:/@-]*$/, "expected an image such as you/faas-admit:1.0");

@@ -1,21 +1,21 @@
-// What the proxy may do: read and patch its own objects, by name. It can create, list and delete none.
-
+// The proxy's RBAC rules: it may get and patch its own objects, by name. It may not create, list or delete any.
+import type { V1ClusterRole, V1PolicyRule, V1Role, V1RoleBinding } from "@kubernetes/client-node";
 import { API_SERVICE_NAME, clusterWideName, NAME, SECRET_NAME, WEBHOOK_CONFIGURATIONS } from "#controller";
 import { qualifiedName } from "#protocol";
 import { convertedIn } from "./converted-definitions.ts";
-import { objectHead } from "./metadata.ts";
+import { type Manifest, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
 
 const RBAC_GROUP = "rbac.authorization.k8s.io";
 const API_VERSION = `${RBAC_GROUP}/v1`;
 
-export function rbacObjects(plan: Plan): object[] {
+export function rbacObjects(plan: Plan): Manifest<V1Role | V1ClusterRole | V1RoleBinding>[] {
   const { namespace, settings } = plan;
   const account = objectHead("v1", "ServiceAccount", NAME, namespace);
   if (plan.isStatic) return [account];
 
   const wideName = clusterWideName(namespace);
-  const binding = (name: string, within: string | undefined, role: string) => {
+  const binding = (name: string, within: string | undefined, role: string): Manifest<V1RoleBinding> => {
     const kind = within ? "Role" : "ClusterRole";
     return {
       ...objectHead(API_VERSION, `${kind}Binding`, name, within),
@@ -38,33 +38,33 @@ export function rbacObjects(plan: Plan): object[] {
   ];
 }
 
-function namespacedRules({ certificate }: Plan): object[] {
+function namespacedRules({ certificate }: Plan): V1PolicyRule[] {
   return [
-    ...mayKeep("", ["secrets"], certificate.from === "proxy" ? [SECRET_NAME] : []),
-    ...mayKeep("coordination.k8s.io", ["leases"], [NAME]),
+    ...getAndPatch("", ["secrets"], certificate.from === "proxy" ? [SECRET_NAME] : []),
+    ...getAndPatch("coordination.k8s.io", ["leases"], [NAME]),
   ];
 }
 
-function clusterRules(plan: Plan): object[] {
+function clusterRules(plan: Plan): V1PolicyRule[] {
   const configurations = Object.values(WEBHOOK_CONFIGURATIONS).map(({ resource }) => resource);
-  const keepsBundles = plan.certificate.from === "proxy";
+  const writesBundles = plan.certificate.from === "proxy";
   const { aggregated } = plan.settings;
-  const definitions = keepsBundles ? [...new Set(convertedIn(plan).map(qualifiedName))] : [];
+  const definitions = writesBundles ? [...new Set(convertedIn(plan).map(qualifiedName))] : [];
   const apiService = { apiGroups: ["apiregistration.k8s.io"], resources: ["apiservices"] };
   return [
-    ...mayKeep("admissionregistration.k8s.io", configurations, [clusterWideName(plan.namespace)]),
-    ...mayKeep("apiextensions.k8s.io", ["customresourcedefinitions"], definitions),
+    ...getAndPatch("admissionregistration.k8s.io", configurations, [clusterWideName(plan.namespace)]),
+    ...getAndPatch("apiextensions.k8s.io", ["customresourcedefinitions"], definitions),
     ...(aggregated
       ? [
-          { ...apiService, resourceNames: [API_SERVICE_NAME], verbs: keepsBundles ? ["get", "patch"] : ["get"] },
-          // A question to the API server, which stores nothing.
+          { ...apiService, resourceNames: [API_SERVICE_NAME], verbs: writesBundles ? ["get", "patch"] : ["get"] },
+          // Creating a SubjectAccessReview only asks a question. Nothing is stored.
           { apiGroups: ["authorization.k8s.io"], resources: ["subjectaccessreviews"], verbs: ["create"] },
         ]
       : []),
   ];
 }
 
-/** No names give no rule: one with an empty list would reach every object. */
-function mayKeep(group: string, resources: string[], resourceNames: string[]): object[] {
+/** Returns no rule if there are no names, because an empty `resourceNames` would grant access to every object. */
+function getAndPatch(group: string, resources: string[], resourceNames: string[]): V1PolicyRule[] {
   return resourceNames.length === 0 ? [] : [{ apiGroups: [group], resources, resourceNames, verbs: ["get", "patch"] }];
 }

@@ -1,7 +1,16 @@
 // The proxy's Pods, and the files that they mount.
+import type {
+  V1ConfigMap,
+  V1Container,
+  V1Deployment,
+  V1PodDisruptionBudget,
+  V1PodSpec,
+  V1Service,
+  V1Volume,
+} from "@kubernetes/client-node";
 import { NAME, SERVICE_PORT } from "#controller";
 import { ISSUED_SECRET } from "./cert-manager.ts";
-import { LABELS, objectHead } from "./metadata.ts";
+import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
 
 const ROUTES_CONFIG_MAP = `${NAME}-routes`;
@@ -11,14 +20,19 @@ const MOUNTS = `/etc/${NAME}`;
 
 interface Mount {
   name: string;
-  source: object;
-  /** The variables that name its files. */
+  source: Omit<V1Volume, "name">;
+  /** Each variable, and the file of this volume that it points to. */
   files: Record<string, string>;
 }
 
-export function workloadObjects(plan: Plan): object[] {
+export function workloadObjects(
+  plan: Plan,
+): Manifest<V1ConfigMap | V1Service | V1Deployment | V1PodDisruptionBudget>[] {
   const { namespace, routesText, clientCa } = plan;
-  const configMap = (name: string, data: object) => ({ ...objectHead("v1", "ConfigMap", name, namespace), data });
+  const configMap = (name: string, data: Record<string, string>) => ({
+    ...objectHead("v1", "ConfigMap", name, namespace),
+    data,
+  });
   return [
     ...(routesText === undefined ? [] : [configMap(ROUTES_CONFIG_MAP, { [ROUTES_KEY]: routesText })]),
     ...(clientCa === undefined ? [] : [configMap(CLIENT_CA_CONFIG_MAP, { "ca.crt": clientCa })]),
@@ -42,7 +56,7 @@ export function workloadObjects(plan: Plan): object[] {
   ];
 }
 
-function podSpec(plan: Plan): object {
+function podSpec(plan: Plan): V1PodSpec {
   const mounts = mountsOf(plan);
   const spreadOver = (topologyKey: string) => ({
     topologyKey,
@@ -64,9 +78,12 @@ function podSpec(plan: Plan): object {
   };
 }
 
-function container({ image, namespace, variables, isStatic, settings }: Plan, mounts: Mount[]): object {
+function container({ image, namespace, variables, isStatic, settings }: Plan, mounts: Mount[]): V1Container {
   const files = mounts.flatMap((mount) =>
-    Object.entries(mount.files).map(([variable, file]) => [variable, `${MOUNTS}/${mount.name}/${file}`]),
+    Object.entries(mount.files).map(([variable, file]): [string, string] => [
+      variable,
+      `${MOUNTS}/${mount.name}/${file}`,
+    ]),
   );
   const all = {
     ...variables,
@@ -86,7 +103,7 @@ function container({ image, namespace, variables, isStatic, settings }: Plan, mo
     ],
     readinessProbe: { ...probe("/readyz"), periodSeconds: 2 },
     livenessProbe: { ...probe("/healthz"), periodSeconds: 10, failureThreshold: 6 },
-    // No CPU limit: throttling would hold up every write to the cluster.
+    // No CPU limit: throttling would delay every write to the cluster.
     resources: { requests: { cpu: "50m", memory: "128Mi" }, limits: { memory: "1Gi" } },
     securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ["ALL"] } },
     volumeMounts: mounts.map(({ name }) => ({ name, mountPath: `${MOUNTS}/${name}`, readOnly: true })),
@@ -99,7 +116,7 @@ function mountsOf({ routesText, isStatic, certificate, clientCa }: Plan): Mount[
     const source = { configMap: { name: ROUTES_CONFIG_MAP } };
     mounts.push({ name: "routes", source, files: { ROUTES_FILE: ROUTES_KEY } });
   } else if (!isStatic) {
-    // The ConfigMap is the user's to create: were it shipped, applying again would empty it.
+    // The user creates this ConfigMap. If the manifests included it, applying them again would empty it.
     const source = { configMap: { name: ROUTES_CONFIG_MAP, optional: true } };
     mounts.push({ name: "routes", source, files: { OPTIONAL_ROUTES_FILE: ROUTES_KEY } });
   }

@@ -1,4 +1,4 @@
-# Needs the Prometheus Operator. Without it, what stands under `spec` is a plain rules file.
+# Needs the Prometheus Operator. Without it, use the content of `spec` as a plain rules file.
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule
 metadata:
@@ -54,9 +54,9 @@ spec:
           labels: { severity: warning }
           annotations:
             summary: The routes file is bad. Older routes are in force, and a new replica would not start.
-        - alert: FaasAdmitHousekeepingFailing
-          expr: max by (chore) (faas_admit_housekeeping_failing) == 1
+        - alert: FaasAdmitReconcileFailing
+          expr: max by (step) (faas_admit_reconcile_failing) == 1
           for: 10m
           labels: { severity: warning }
           annotations:
-            summary: "The proxy cannot look after its {{ $labels.chore }}. Run faas-admit doctor."
+            summary: "The proxy's reconcile step {{ $labels.step }} keeps failing. Run faas-admit doctor."

@@ -30,7 +30,7 @@ export interface ConvertedDefinition {
   definition: z.output<typeof definitionSchema>;
 }
 
-/** The CRDs of the routed kinds that name our Service, as far as we may read them. Namesakes belong to others. */
+/** The readable CRDs of the routed kinds whose conversion webhook is our Service. Other CRDs are not ours to change. */
 export async function convertedDefinitions(
   client: ClusterClient,
   namespace: string,
@@ -53,7 +53,7 @@ export async function convertedDefinitions(
   return found;
 }
 
-/** Tells whether it had to write. */
+/** Returns true if it had to write. */
 export async function putBundleInDefinition(
   client: ClusterClient,
   { path, definition }: ConvertedDefinition,
@@ -63,7 +63,7 @@ export async function putBundleInDefinition(
   return client.change(path, definition, { spec: { conversion: { webhook: { clientConfig: { caBundle } } } } });
 }
 
-/** Tells whether it had to write. */
+/** Returns true if it had to write. */
 export async function putBundleInApiService(client: ClusterClient, caBundle: string): Promise<boolean> {
   const apiService = await client.get(API_SERVICE_PATH, apiServiceSchema);
   if (apiService.spec.caBundle === caBundle) return false;

@@ -14,7 +14,7 @@ export const secretSchema = z.object({
   data: z.object({ "ca.crt": pem, "ca.key": pem, "tls.crt": pem, "tls.key": pem }).prefault({}),
 });
 
-/** Keeps the Secret sound. Every replica may write it: of those that try together one wins, and the rest read again. */
+/** Fills and renews the Secret. Every replica may write it: if several try at once, one wins and the rest read again. */
 export class CertificateReconciler {
   readonly #client: ClusterClient;
   readonly #namespace: string;
@@ -26,7 +26,7 @@ export class CertificateReconciler {
     this.#namespace = namespace;
   }
 
-  /** The last sound content of the Secret. Nothing is ever served that the Secret has not held. */
+  /** The last valid content of the Secret. A certificate is only served after it has been stored there. */
   get credentials(): Credentials | undefined {
     return this.#credentials;
   }

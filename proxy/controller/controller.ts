@@ -1,5 +1,5 @@
-// Looks after the certificate and the registration, in rounds. No review ever waits for it: while the API server
-// cannot be reached, the proxy serves what it has.
+// Reconciles the certificate and the webhook configurations in a loop. Reviews never wait for it: while the API server
+// cannot be reached, the proxy goes on with the certificate that it has.
 import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -20,11 +20,11 @@ import { Steps } from "./steps.ts";
 const ROUND_MS = 2000;
 /** API servers never acknowledge a new bundle. An idle one takes about 250 ms to act on it. */
 const SETTLE_MS = 10_000;
-/** How long stopping waits for the Lease to be handed back. After that it runs out by itself. */
+/** How long stopping waits for the Lease to be released. After that, the Lease expires by itself. */
 const RESIGN_MS = 3000;
 
 export class Controller {
-  /** In aggregated mode, what admits callers. */
+  /** Authenticates and authorizes callers, in aggregated mode. */
   readonly gate: Gate | undefined;
   readonly #settings: ClusterSettings;
   readonly #routes: LiveRoutes;
@@ -80,7 +80,7 @@ export class Controller {
       const wasLeader = this.#lease.isHeld;
       await this.#steps.attempt("lease", () => this.#lease.claim());
       if (this.#lease.isHeld && !wasLeader) this.#log.info("this replica now writes the registration");
-      // The Secret is read after the Lease is won, so that no earlier holder's bundle is newer than ours.
+      // Read the Secret after taking the Lease, so that we never overwrite a newer CA bundle from the last holder.
       await this.#refreshTls(certificate);
       if (this.#lease.isHeld) await this.#register();
       else this.#standBy();
@@ -90,7 +90,7 @@ export class Controller {
     this.#client.close();
   }
 
-  /** Tells whether the server can answer. */
+  /** Returns true if the server has what it needs for TLS. */
   async #refreshTls(certificate: ServingCertificate): Promise<boolean> {
     const certificates = this.#certificates;
     const frontProxy = this.#frontProxy;
@@ -123,7 +123,7 @@ export class Controller {
     this.#steps.forget(REGISTRATION_STEPS);
   }
 
-  /** cert-manager injects the bundle, but only once a webhook exists. This spares a new one that moment without. */
+  /** cert-manager injects the CA only after a webhook exists. With this, a new webhook has a CA from the start. */
   async #bundleBesideCertificate(): Promise<string | undefined> {
     const { certificateFile } = this.#settings;
     return certificateFile && readFile(join(dirname(certificateFile), "ca.crt"), "utf8").catch(() => undefined);

@@ -1,7 +1,7 @@
 // What the proxy's Secret should hold next. A CA is renewed in three steps, so that no call fails:
 //   1. a new CA joins the old one in `ca.crt`, and from there in every bundle of the API server;
 //   2. once they all have it, it signs a new serving certificate;
-//   3. when every replica has long had that certificate, the old CA is dropped.
+//   3. an hour later, when every replica serves that certificate, the old CA is dropped.
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createAuthority, issueServerCertificate, type KeyPair } from "./x509.ts";
 
@@ -20,13 +20,13 @@ const LAST_MOMENT_MS = 5000;
 export interface Situation {
   host: string;
   stored: Credentials;
-  /** What this replica serves. A damaged Secret is mended from it, so the API server goes on trusting us. */
+  /** What this replica serves. A damaged Secret is repaired from it, so the API server goes on trusting us. */
   remembered?: Credentials | undefined;
   /** Whether every bundle of the API server has had `stored["ca.crt"]` for a while. */
   published: boolean;
 }
 
-/** Gives `stored` again when nothing needs doing. */
+/** Returns the same content as `stored` if nothing needs to change. */
 export async function nextCredentials({ host, stored, remembered, published }: Situation): Promise<Credentials> {
   const source = [stored, remembered].find((candidate) => candidate && canServe(candidate, host));
   let trusted = distinct([...authoritiesIn(stored), ...(source ? authoritiesIn(source) : [])]);
@@ -103,7 +103,7 @@ function isCurrent({ validFrom, validTo }: X509Certificate): boolean {
   return Date.parse(validFrom) <= Date.now() && Date.now() + LAST_MOMENT_MS < Date.parse(validTo);
 }
 
-/** Two thirds of its life are over. */
+/** True after two thirds of the certificate's lifetime. */
 function isDue({ validFrom, validTo }: X509Certificate): boolean {
   return Date.now() > (Date.parse(validFrom) + 2 * Date.parse(validTo)) / 3;
 }

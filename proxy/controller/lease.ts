@@ -6,7 +6,7 @@ import { NAME } from "./names.ts";
 
 const DURATION_MS = 15_000;
 const RENEW_AFTER_MS = 3000;
-/** The holder stops writing this long after its last renewal, a call's timeout before another may start. */
+/** The holder stops writing this long after its last renewal. Its last call then ends before another may take over. */
 const HOLD_MS = 10_000;
 
 const leaseSchema = z.object({
@@ -31,7 +31,7 @@ export class Lease {
     return performance.now() - this.#renewedAt < HOLD_MS;
   }
 
-  /** Renews the Lease, or takes it if it is free or its holder has gone silent. */
+  /** Renews the Lease, or takes it if it is free or its holder has stopped renewing it. */
   async claim(): Promise<void> {
     const now = performance.now();
     if (now - this.#renewedAt < RENEW_AFTER_MS) return;

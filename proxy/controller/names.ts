@@ -1,7 +1,7 @@
 // What an installation's objects are called. The manifests create them, and the proxy fills them in.
 import type { AdmissionPhase } from "#protocol";
 
-/** Of the Deployment, Service, ServiceAccount and Lease, and the default namespace. */
+/** The name of the Deployment, Service, ServiceAccount and Lease, and the default namespace. */
 export const NAME = "faas-admit";
 export const SERVICE_PORT = 443;
 export const SECRET_NAME = "faas-admit-tls";

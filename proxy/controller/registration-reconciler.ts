@@ -25,7 +25,7 @@ const configurationSchema = z.object({
   webhooks: z.array(storedWebhookSchema).default([]),
 });
 
-/** The CAs to trust, in base64. If we cannot be sure of them, they only go where there are none. */
+/** The CAs to trust, in base64. If they may be out of date, they are only written to webhooks that have no CA. */
 export interface CaBundle {
   base64: string | undefined;
   isCertain: boolean;
@@ -50,7 +50,7 @@ export class RegistrationReconciler {
     this.#discovery = new Discovery(parts.client);
   }
 
-  /** Tells whether everything that holds our CA was found to have `bundle` already. */
+  /** Returns true if every object that holds our CA already had `bundle`. */
   async register(table: RouteTable, bundle: CaBundle): Promise<boolean> {
     const { client, settings, steps } = this.#parts;
     const discovered = await steps.attempt("discovery", () => this.#discovery.refresh());
@@ -66,7 +66,7 @@ export class RegistrationReconciler {
     return caBundle !== undefined && inPlace.every(Boolean);
   }
 
-  /** Tells whether `write` found nothing to do. An object that is gone is reported, but holds no old CA. */
+  /** Returns true if `write` had nothing to do. A deleted object is reported, but counts as done: it has no old CA. */
   async #step(step: Step, write: () => Promise<boolean>): Promise<boolean> {
     if (!this.#parts.lease.isHeld) return false;
     let isGone = false;

@@ -8,15 +8,17 @@ export const exemptNamespacesSchema = commaSeparated(namespaceSchema).default(["
 export interface ClusterSettings {
   namespace: string;
   namespaceSelector: Requirement[];
-  /** With the proxy's own namespace and that of the functions. */
+  /** Includes the proxy's own namespace and the functions' namespace. */
   exemptNamespaces: string[];
   aggregated: boolean;
-  /** Set when somebody else, such as cert-manager, looks after the certificate. */
+  /** `Never` is for mutating functions that are not idempotent. */
+  reinvocationPolicy: "IfNeeded" | "Never";
+  /** Set when something else, such as cert-manager, manages the certificate. */
   certificateFile: string | undefined;
   kubeconfig: string | undefined;
 }
 
-/** Nothing without POD_NAMESPACE: the proxy then never contacts a cluster. */
+/** Returns undefined without POD_NAMESPACE. The proxy then never contacts a cluster. */
 export function readClusterSettings(environment: Environment): ClusterSettings | undefined {
   const variables = readVariables(
     {
@@ -24,6 +26,7 @@ export function readClusterSettings(environment: Environment): ClusterSettings |
       NAMESPACE_SELECTOR: selectorTextSchema.default([]),
       EXEMPT_NAMESPACES: exemptNamespacesSchema,
       AGGREGATED: z.enum(["true", "false"]).default("false"),
+      REINVOCATION_POLICY: z.enum(["IfNeeded", "Never"]).default("IfNeeded"),
     },
     environment,
   );
@@ -46,6 +49,7 @@ export function readClusterSettings(environment: Environment): ClusterSettings |
     namespaceSelector: variables.NAMESPACE_SELECTOR,
     exemptNamespaces: [...new Set([...variables.EXEMPT_NAMESPACES, namespace, functionNamespace])].sort(),
     aggregated,
+    reinvocationPolicy: variables.REINVOCATION_POLICY,
     certificateFile: environment.TLS_CERT_FILE || undefined,
     kubeconfig: environment.KUBECONFIG || undefined,
   };

@@ -4,10 +4,10 @@ import { messageOf } from "#protocol";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { Telemetry } from "../telemetry/telemetry.ts";
 
-/** A fault that lasts is logged again this often, and not on every round. */
+/** An error that persists is logged again at this interval, and not in every round. */
 const REPEAT_MS = 300_000;
 
-/** Runs the steps of housekeeping. One that fails is logged and counted, and never stops the proxy or another step. */
+/** Runs the reconcile steps. A step that fails is logged and counted. It never stops the proxy or another step. */
 export class Steps {
   readonly #log: Logger;
   readonly #metrics: Metrics;
@@ -18,26 +18,26 @@ export class Steps {
     this.#metrics = metrics;
   }
 
-  /** Gives the result of `work`, or nothing if it failed. */
+  /** Returns the result of `work`, or undefined if it failed. */
   async attempt<Result>(step: string, work: () => Result | Promise<Result>): Promise<Result | undefined> {
     try {
       const result = await work();
       this.#metrics.setStepFailing(step, false);
-      if (this.#errors.delete(step)) this.#log.info({ step }, "housekeeping has recovered");
+      if (this.#errors.delete(step)) this.#log.info({ step }, "the reconcile step works again");
       return result;
     } catch (cause) {
       this.#metrics.setStepFailing(step, true);
-      // The manifests ship every object and every right that housekeeping needs.
+      // The manifests contain every object and RBAC rule that the steps need.
       const error = messageOf(cause) + (hasStatus(cause, 403, 404) ? "; apply the manifests again" : "");
       const last = this.#errors.get(step);
       if (last?.error === error && performance.now() - last.loggedAt < REPEAT_MS) return undefined;
       this.#errors.set(step, { error, loggedAt: performance.now() });
-      this.#log.error({ step, error }, "housekeeping failed, and will try again");
+      this.#log.error({ step, error }, "a reconcile step failed, and will be retried");
       return undefined;
     }
   }
 
-  /** For steps that are now another replica's. */
+  /** Clears the errors of steps that another replica now runs. */
   forget(steps: readonly string[]): void {
     for (const step of steps) {
       this.#errors.delete(step);

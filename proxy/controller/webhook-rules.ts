@@ -15,7 +15,7 @@ export interface WebhookRule {
 /** The API server sends these to no webhook. */
 const NEVER_SENT = new Set(["admissionregistration.k8s.io", AGGREGATED_GROUP]);
 
-/** `*` leaves these out: with them blocked, a proxy that is down could not come back. A route may still name them. */
+/** `*` does not cover these: if they were blocked, a proxy that is down could not restart. A route may name them. */
 export const VITAL = new Set([
   // Nodes must join, and stay alive, for any Pod to run.
   "nodes",
@@ -61,7 +61,7 @@ function isEvent({ group, resource }: WebhookRule): boolean {
   return resource === "events" && (group === "" || group === "events.k8s.io");
 }
 
-/** Two groups serve the same Events, and a rule for one matches both. Split over two webhooks, they would come twice. */
+/** Two API groups serve the same Events, and a rule for one matches both. In two webhooks, they would be sent twice. */
 function withStricterTwin(rule: WebhookRule, all: WebhookRule[]): WebhookRule {
   const twins = all.filter((other) => isEvent(other) && other.operation === rule.operation);
   return twins.some((twin) => twin.failurePolicy === "Fail") ? { ...rule, failurePolicy: "Fail" } : rule;

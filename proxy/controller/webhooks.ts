@@ -1,4 +1,5 @@
-// The webhooks of one phase. Each demand goes to exactly one of them, so that no request comes twice.
+// The webhooks of one phase. Each rule belongs to exactly one webhook, so that no request is sent twice.
+import type { V1MutatingWebhook } from "@kubernetes/client-node";
 import * as z from "zod";
 import { FAILURE_POLICIES, type RouteTable } from "#engine";
 import { type AdmissionPhase, type Catalog, OPERATIONS } from "#protocol";
@@ -19,8 +20,8 @@ export interface WebhookPlan {
   caBundle: string | undefined;
 }
 
-/** Every default is spelt out, so that what the API server stores compares equal. */
-export function webhooksFor({ phase, table, rules, settings, caBundle }: WebhookPlan) {
+/** Sets every default explicitly, so that the result equals what the API server stores. */
+export function webhooksFor({ phase, table, rules, settings, caBundle }: WebhookPlan): V1MutatingWebhook[] {
   const exempt = { key: "kubernetes.io/metadata.name", operator: "NotIn", values: settings.exemptNamespaces };
   const classes = FAILURE_POLICIES.flatMap((failurePolicy) =>
     [false, true].map((forNamespaces) => ({ failurePolicy, forNamespaces })),
@@ -42,7 +43,7 @@ export function webhooksFor({ phase, table, rules, settings, caBundle }: Webhook
       sideEffects: "NoneOnDryRun",
       timeoutSeconds: timeoutFor(phase, table),
       admissionReviewVersions: ["v1", "v1beta1"],
-      ...(phase === "mutate" && { reinvocationPolicy: "Never" }),
+      ...(phase === "mutate" && { reinvocationPolicy: settings.reinvocationPolicy }),
     };
   });
 }
@@ -70,7 +71,7 @@ function rulesFor(rules: WebhookRule[]) {
     }));
     return sortedGroups(resources, ({ operations }) => operations).map(([operations, alike]) => ({
       apiGroups: [group],
-      // The one built-in kind with two shapes. Pinned, a v1 object is converted and cannot slip past a policy.
+      // HorizontalPodAutoscaler has different fields in v1 and v2. The API server converts, so a policy sees only v2.
       apiVersions: [group === "autoscaling" ? "v2" : "*"],
       resources: alike.map(({ resource }) => resource),
       operations: operations.split(","),
@@ -92,7 +93,7 @@ function exceptOurselves(rules: WebhookRule[], { namespace }: ClusterSettings) {
   return { matchConditions: [{ name: "not-the-proxy", expression }] };
 }
 
-/** Long enough for the routes' own timeouts, and the second that the proxy keeps in hand. */
+/** Long enough for the routes' own timeouts, plus the second that the proxy reserves for its answer. */
 function timeoutFor(phase: AdmissionPhase, table: RouteTable): number {
   const timeouts = table.routes[phase].map((route) => (route.mode === "shadow" ? 0 : (route.timeoutSeconds ?? 0)));
   const needed = phase === "mutate" ? timeouts.reduce((sum, each) => sum + each, 0) : Math.max(0, ...timeouts);
@@ -109,7 +110,7 @@ export const storedWebhookSchema = z.looseObject({
 });
 export type StoredWebhook = z.output<typeof storedWebhookSchema>;
 
-/** What is registered for resources that discovery cannot speak for just now. It stays until discovery can. */
+/** The stored rules for API groups whose discovery is unavailable. They are kept until discovery works again. */
 export function rulesToKeep(stored: StoredWebhook[], catalog: Catalog): WebhookRule[] {
   const isKnown = (group: string, name: string) =>
     catalog.resources.some((known) => known.group === group && known.resource === name.split("/")[0]);

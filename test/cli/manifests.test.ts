@@ -72,7 +72,7 @@ test.each([[["-n", "kube-system"]], [["-n", "openfaas"]], [["--no-create-namespa
   async (flags) => expect((await render(...flags)).all("Namespace")).toEqual([]),
 );
 
-test("--static prints the webhooks with the user's CA but not its key, and gives no rights", async () => {
+test("--static prints the webhooks with the user's CA but not its key, and gives no permissions", async () => {
   const { text, objects, all, pod, variables } = await render(...OWN_SECRET, "--routes", "routes.yaml");
   expect(all("ValidatingWebhookConfiguration")[0].webhooks).toMatchObject([
     {
@@ -86,6 +86,14 @@ test("--static prints the webhooks with the user's CA but not its key, and gives
   expect(pod.automountServiceAccountToken).toBe(false);
   expect(pod.volumes).toContainEqual({ name: "tls", secret: { secretName: "mine" } });
   expect(variables).not.toHaveProperty("POD_NAMESPACE");
+});
+
+test.each([
+  [[], "IfNeeded"],
+  [["--env", "REINVOCATION_POLICY=Never"], "Never"],
+])("--static with %j gives the mutating webhook the reinvocation policy %s", async (flags, reinvocationPolicy) => {
+  const { all } = await render(...OWN_SECRET, "--mutating-function", "default-memory", ...flags);
+  expect(all("MutatingWebhookConfiguration")[0].webhooks).toMatchObject([{ reinvocationPolicy }]);
 });
 
 test("--cert-manager brings an Issuer unless one is named, and the proxy may touch no Secret", async () => {
@@ -102,7 +110,7 @@ test("--cert-manager brings an Issuer unless one is named, and the proxy may tou
   expect(named.all("Certificate")).toMatchObject([{ spec: { issuerRef: { kind: "ClusterIssuer", name: "company" } } }]);
 });
 
-test("rights reach the CRDs that are converted, and no other", async () => {
+test("the RBAC rules name the CRDs that are converted, and no other", async () => {
   const { all } = await render(...CONVERTS, "--crd", join(ROOT, "deployment/samples/todo-list-crd.yaml"));
   expect(all("ClusterRole")[0].rules).toContainEqual({
     apiGroups: ["apiextensions.k8s.io"],
@@ -133,7 +141,7 @@ test("--network-policies admits the API servers to the proxy, and selects only t
 });
 
 test.each([
-  [CONVERTS.slice(0, 2), "no right to put its CA in the CRD"],
+  [CONVERTS.slice(0, 2), "no permission to put its CA in the CRD"],
   [[...OWN_SECRET, "--env", "DEFAULT_KINDS=*"], "no other custom kind"],
 ])("%j is printed, with a note of the gap", async (flags, note) => {
   expect(await manifests(...flags)).toMatchObject({ code: 0, stderr: expect.stringContaining(note) });

@@ -175,7 +175,7 @@ test("a Secret without our label is never written, and the proxy says why it is 
   const label = (value: string | null) => ({ metadata: { labels: { "faas-admit/managed": value } } });
   const foreign = await cluster.mustRequest("PATCH", installation.secretPath, { ...label(null), data: null });
   const replica = await installation.spawnReplica();
-  const { error } = await until("a complaint", () => replica.logs().find(({ chore }) => chore === "secret"));
+  const { error } = await until("a complaint", () => replica.logs().find(({ step }) => step === "secret"));
   expect(error).toContain("lacks the label faas-admit/managed=true");
   expect([(await replica.get("/healthz")).status, (await replica.get("/readyz")).status]).toEqual([200, 503]);
   expect(await cluster.mustRequest("GET", installation.secretPath)).toEqual(foreign);

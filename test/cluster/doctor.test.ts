@@ -48,13 +48,13 @@ const like = (...patterns: RegExp[]) => patterns.map((pattern) => expect.stringM
 const setEnv = (change: string) =>
   mustKubectl(cluster, ["set", "env", "deploy/faas-admit", "-n", "faas-admit", change]);
 
-/** A proxy that has its rights would mend the fault before doctor saw it. */
-async function withoutRights(binding: string, chore: string, action: () => Promise<void>): Promise<void> {
+/** With its permissions, the proxy would repair the damage before doctor saw it. */
+async function withoutPermissions(binding: string, step: string, action: () => Promise<void>): Promise<void> {
   await mustKubectl(cluster, ["delete", binding, "faas-admit", "-n", "faas-admit"]);
   const metrics = async () => (await installation.replicas()[0].get("/metrics")).text();
-  await until("the rights to go", async () => (await metrics()).includes(`failing{chore="${chore}"} 1`));
+  await until("the permissions to go", async () => (await metrics()).includes(`failing{step="${step}"} 1`));
   await action().finally(() => installation.withManifests("apply"));
-  await until("the rights to return", async () => !/failing\{.*\} 1/.test(await metrics()));
+  await until("the permissions to return", async () => !/failing\{.*\} 1/.test(await metrics()));
 }
 
 test("passes a sound installation, and stores nothing", async () => {
@@ -66,7 +66,7 @@ test("passes a sound installation, and stores nothing", async () => {
       "ok       certificate: it is trusted, and valid until TIME",
       'ok       functions: function "requiredlabel" answers',
       "ok       dry run: a Pod in shop got its verdict: allowed",
-      "ok       deadlocks: what a verdict needs can start without one",
+      "ok       deadlocks: the proxy and its functions can restart while the webhooks are down",
       "\n0 problems, 0 warnings\n",
     ].join("\n"),
   );
@@ -76,7 +76,7 @@ test("passes a sound installation, and stores nothing", async () => {
 });
 
 test("finds a wrong CA", () =>
-  withoutRights("clusterrolebinding", "validate", async () => {
+  withoutPermissions("clusterrolebinding", "validate", async () => {
     const value = Buffer.from((await createAuthority("another")).cert).toString("base64");
     await cluster.mustRequest("PATCH", VALIDATING, [
       { op: "replace", path: "/webhooks/0/clientConfig/caBundle", value },
@@ -85,13 +85,13 @@ test("finds a wrong CA", () =>
     expect(await mismatches()).toEqual(
       like(
         /^problem certificate: the CA in the webhook validate\S+ did not sign the certificate -> .*kubectl logs/,
-        /^problem dry run: a Pod in shop got no verdict: .*x509.* -> mend the certificate/,
+        /^problem dry run: a Pod in shop got no verdict: .*x509.* -> follow the advice of the certificate check/,
       ),
     );
   }));
 
 test("finds a certificate that is about to expire", () =>
-  withoutRights("rolebinding", "secret", async () => {
+  withoutPermissions("rolebinding", "secret", async () => {
     await reissue(cluster, validFor(-88, 2));
     expect(await mismatches()).toEqual(like(/^problem certificate: .* is about to expire, at .* -> .*kubectl logs/));
   }));
@@ -103,8 +103,8 @@ test("finds a missing function", async () => {
   Object.assign(gateway.functions, { requiredlabel: denyBad, "requiredlabel/health": undefined });
   expect(found).toEqual(
     like(
-      /^problem functions: function "requiredlabel" was not found by the gateway.* -> check that it is deployed/,
-      /^problem dry run: .* was not found by the gateway.* -> check that it is deployed/,
+      /^problem functions: function "requiredlabel" was not found by the gateway.*check that it is deployed/,
+      /^problem dry run: .* was not found by the gateway.*check that it is deployed/,
     ),
   );
 });
@@ -117,8 +117,8 @@ test("finds a gateway that is down, directly and through its Service", async () 
   const [directly, throughService] = [await mismatches(), await mismatches([])];
   gateway = await startMockGateway(gateway.functions, Number(new URL(gateway.url).port));
 
-  const dryRun = /^problem dry run: .* the connection was refused -> check that the gateway/;
-  expect(directly).toEqual(like(/^problem functions: .* the connection was refused -> check that the gateway/, dryRun));
+  const dryRun = /^problem dry run: .* the connection was refused.*check that the gateway/;
+  expect(directly).toEqual(like(/^problem functions: .* the connection was refused.*check that the gateway/, dryRun));
   expect(throughService).toEqual(like(/^problem functions: .* Service openfaas\/gateway, which is down/, dryRun));
 });
 
@@ -134,16 +134,18 @@ test("finds a deleted registration", async () => {
   );
 });
 
-test("finds a function that lives in a namespace that it guards, and its fix works", async () => {
+test("finds a function that runs in a namespace that it guards, and its fix works", async () => {
   await cluster.createNamespace("policies", GUARDED);
   await setEnv("FUNCTION_NAME=requiredlabel.policies");
   const found = await mismatches();
   expect(found).toEqual(
-    like(/^problem deadlocks: function "requiredlabel.policies" lives in policies, which it guards/),
+    like(/^problem deadlocks: function "requiredlabel.policies" runs in policies, which it guards/),
   );
 
   await mustKubectl(cluster, found[0].split(" -> kubectl ")[1].split(" "));
-  expect(await mismatches()).toEqual(like(/^problem registration: .* is not what the settings ask for/, /deadlocks/));
+  expect(await mismatches()).toEqual(
+    like(/^problem registration: .* does not match the proxy's settings/, /deadlocks/),
+  );
   await installation.rollOut();
   await expect.poll(mismatches, { timeout: 60_000 }).toEqual([]);
 });
@@ -171,7 +173,7 @@ test("finds a setting that no new replica could start with", async () => {
   expect(found).toEqual(like(/^problem settings: .*FAILURE_POLICY: found "Open"/));
 });
 
-test("says so where there is no installation, no right or no cluster", async () => {
+test("says so where there is no installation, no permission or no cluster", async () => {
   expect(await mismatches(["-n", "shop"])).toEqual(like(/^problem proxy: there is no Deployment faas-admit in shop/));
   const couldNotCheck = (text: string) => ({ code: 2, stdout: "", stderr: expect.stringContaining(text) });
   expect(await doctor("--kubeconfig", cluster.kubeconfigFor(installation.token))).toEqual(couldNotCheck("forbidden"));

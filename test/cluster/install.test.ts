@@ -77,7 +77,7 @@ test("the proxy's Pods pass the restricted Pod Security level of their namespace
   expect(await tryPod(cluster, "faas-admit")).toContain("violates PodSecurity");
 });
 
-test("the proxy has rights on its own objects alone, and creates nothing", async () => {
+test("the proxy has permissions on its own objects alone, and creates nothing", async () => {
   const rulesOf = async (account: string) => {
     const { body } = await cluster.request(
       "POST",
@@ -158,7 +158,7 @@ test("new variables change the registration once, and DELETE and CONNECT really 
   await installation.setEnv("FUNCTION_NAME_DELETE=no-deletes", "FUNCTION_NAME_POD_CONNECT=no-shells");
 
   const remove = () => cluster.kubectl(["delete", "pod", "with-labels", "-n", "shop", "--dry-run=server"]);
-  await until("a DELETE to be judged", async () => (await remove()).stderr.includes("nothing is deleted here"));
+  await until("a DELETE to be evaluated", async () => (await remove()).stderr.includes("nothing is deleted here"));
   const { body } = await cluster.request("POST", "/api/v1/namespaces/shop/pods/with-labels/exec?command=sh&stdout=1");
   expect(body.message).toContain("no shells here");
   // Old and new replicas ran side by side, and did not fight.
@@ -182,11 +182,13 @@ test("with everything of ours down, Pods of the exempt namespaces are still admi
 test("deleting the webhook configurations switches it off, and a running proxy cannot undo that", async () => {
   await mustKubectl(cluster, ["delete", "validatingwebhookconfiguration,mutatingwebhookconfiguration", "faas-admit"]);
   const replica = await installation.startReplica();
-  const mismatch = () => replica.logs().find(({ chore }) => chore === "validate");
+  const mismatch = () => replica.logs().find(({ step }) => step === "validate");
   // The killed holder's Lease has to run out first.
   expect((await until("the proxy to notice", mismatch, 60_000)).error).toContain("apply the manifests again");
   expect(await tryPod(cluster, "shop")).toBe("allowed");
-  expect(await (await replica.get("/metrics")).text()).toContain('faas_admit_housekeeping_failing{chore="validate"} 1');
+  const metrics = await (await replica.get("/metrics")).text();
+  expect(metrics).toContain('faas_admit_reconcile_failing{step="validate"} 1');
+  expect(metrics).toContain('faas_admit_housekeeping_failing{chore="validate"} 1');
 
   await installation.withManifests("apply");
   await until("it to be back", async () => (await tryPod(cluster, "shop")) !== "allowed");

@@ -45,8 +45,8 @@ export class FrontProxy {
   readonly #client: ClusterClient;
   #rules: Rules | undefined;
   #authorities: X509Certificate[] = [];
-  /** Begun afresh when the rules change, so that open connections are judged again. */
-  #verdicts = new WeakMap<Socket, boolean>();
+  /** Reset when the rules change, so that open connections are verified again. */
+  #verified = new WeakMap<Socket, boolean>();
 
   constructor(client: ClusterClient) {
     this.#client = client;
@@ -56,25 +56,25 @@ export class FrontProxy {
     return this.#authorities.length > 0;
   }
 
-  /** Reads the cluster's rules, and gives the CAs that the TLS server must trust. */
+  /** Reads the cluster's rules, and returns the CAs that the TLS server must trust. */
   async refresh(): Promise<string> {
     const { data } = await this.#client.get(PATH, configMapSchema);
     const pem = data["requestheader-client-ca-file"];
     if (!isDeepStrictEqual(data, this.#rules)) {
       this.#rules = data;
       this.#authorities = certificatesIn(pem);
-      this.#verdicts = new WeakMap();
+      this.#verified = new WeakMap();
     }
     if (!this.isKnown) throw new Error("the API server has no --requestheader-client-ca-file, so it cannot aggregate");
     return pem;
   }
 
-  /** Who is calling, if the front proxy says so. Anybody else's headers are never read. */
+  /** The user that the front proxy names. The headers of any other caller are never read. */
   userOf({ socket, headersDistinct: headers }: IncomingMessage): User | undefined {
     const rules = this.#rules;
     if (rules === undefined) return undefined;
-    const isFrontProxy = this.#verdicts.get(socket) ?? this.#verify(socket, rules["requestheader-allowed-names"]);
-    this.#verdicts.set(socket, isFrontProxy);
+    const isFrontProxy = this.#verified.get(socket) ?? this.#verify(socket, rules["requestheader-allowed-names"]);
+    this.#verified.set(socket, isFrontProxy);
     if (!isFrontProxy) return undefined;
 
     const valuesOf = (names: string[]) => names.flatMap((name) => headers[name.toLowerCase()] ?? []).filter(Boolean);

@@ -58,7 +58,7 @@ export function aggregatedGate(frontProxy: FrontProxy, client: ClusterClient): G
         `the user ${describeValue(user.user)} may not create ${resource}.${AGGREGATED_GROUP}`,
       );
     } catch (error) {
-      return new StatusError(503, `cannot check the caller's rights: ${messageOf(error)}`);
+      return new StatusError(503, `cannot check the caller's permissions: ${messageOf(error)}`);
     }
   };
 }

@@ -1,4 +1,4 @@
-// Calls to the API server, as plain JSON. client-node's typed clients would treble the proxy's size, drop the fields
+// Calls to the API server, as plain JSON. client-node's typed clients would triple the proxy's size, drop the fields
 // that they do not know, and wait for ever.
 import { Agent } from "node:https";
 import { createConfiguration, HttpMethod, type KubeConfig, ServerConfiguration } from "@kubernetes/client-node";
@@ -62,7 +62,7 @@ export class ClusterClient {
     return bodyOf(await this.send("POST", path, {}, object), schema, `POST ${path}`);
   }
 
-  /** A merge patch that fails with 409 if the object changed since it was `read`. Tells whether it changed anything. */
+  /** A merge patch that fails with 409 if the object changed since it was `read`. Returns true if it changed anything. */
   async change(path: string, read: Stored, changes: object): Promise<boolean> {
     const { resourceVersion } = read.metadata;
     const headers = { "Content-Type": "application/merge-patch+json" };
@@ -71,7 +71,7 @@ export class ClusterClient {
     return bodyOf(answer, storedSchema, `PATCH ${path}`).metadata.resourceVersion !== resourceVersion;
   }
 
-  /** Gives the answer whatever its status, and throws a NoAnswer if there is none. */
+  /** Returns the answer whatever its status. Throws a NoAnswer if there is none. */
   async send(method: keyof typeof HttpMethod, path: string, headers = {}, body?: object): Promise<Answer> {
     const signal = AbortSignal.timeout(this.#timeoutMs);
     try {
@@ -111,10 +111,11 @@ export function bodyOf<Schema extends z.ZodType>(answer: Answer, schema: Schema,
 const statusSchema = z.object({
   kind: z.literal("Status"),
   message: z.string(),
+  reason: z.string().optional(),
   metadata: z.object({ continue: z.string().optional() }).optional(),
 });
 
-/** The API server's own account of a failure, if the answer is one. */
+/** The Status object that the API server sends for a failure, if the answer is one. */
 export function statusIn({ text }: Answer): z.output<typeof statusSchema> | undefined {
   try {
     return statusSchema.parse(JSON.parse(text));

@@ -4,7 +4,9 @@ import { InputError, messageOf } from "../protocol/errors.ts";
 /** `KUBECONFIG`, else the Pod's service account. Never the home folder's kubeconfig, which may be anyone's cluster. */
 export function loadOwnKubeConfig(kubeconfig: string | undefined): KubeConfig {
   if (!kubeconfig && !process.env.KUBERNETES_SERVICE_HOST) {
-    throw new InputError("POD_NAMESPACE is set, but this is no Pod: set KUBECONFIG too, or unset POD_NAMESPACE");
+    throw new InputError(
+      "POD_NAMESPACE is set, but the proxy is not running in a Pod: set KUBECONFIG too, or unset POD_NAMESPACE",
+    );
   }
   const config = kubeconfig ? readKubeConfig(kubeconfig) : podKubeConfig();
   if (!config.getCurrentCluster()) throw new InputError(`KUBECONFIG: ${kubeconfig} has no current cluster`);

@@ -30,7 +30,7 @@ export async function* listItems(client: ClusterClient, collection: Collection):
   let token: string | undefined;
   do {
     const answer = await client.send("GET", pagePath(collection, limit, token));
-    // A token lasts a few minutes. Its refusal brings one that goes on from the same place, in newer data.
+    // A continue token expires after a few minutes. The 410 has a new one, for the same position in newer data.
     const renewed = answer.status === 410 ? statusIn(answer)?.metadata?.continue : undefined;
     if (renewed && renewed !== token) {
       token = renewed;
@@ -43,7 +43,7 @@ export async function* listItems(client: ClusterClient, collection: Collection):
   } while (token);
 }
 
-/** Nothing where the API server does not say, as with a selector. */
+/** Returns undefined if the API server does not give a count, as with a label selector. */
 export async function sizeOf(client: ClusterClient, collection: Collection): Promise<number | undefined> {
   const { metadata, items } = await client.get(pagePath(collection, 1), pageSchema);
   const remaining = metadata.continue ? metadata.remainingItemCount : 0;

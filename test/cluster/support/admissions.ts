@@ -24,7 +24,7 @@ export function denyBad({ body }: { body: { name?: string } }) {
 
 export async function untilGuarded(cluster: Cluster, namespace: string, timeoutMs?: number): Promise<void> {
   const isDenied = async () => (await tryPod(cluster, namespace, "bad")).includes("denied the request");
-  await until(`Pods in ${namespace} to be judged`, isDenied, timeoutMs);
+  await until(`Pods in ${namespace} to be evaluated`, isDenied, timeoutMs);
 }
 
 /** Creates good and bad Pods, for `denyBad`, all through `action`. Gives every outcome that was not the right one. */
