@@ -3,6 +3,7 @@ import { strictMap } from "#engine";
 import { equalJson, type Json, jsonObjectSchema, valueAt } from "#protocol";
 import type { Evaluation } from "../evaluate/evaluator.ts";
 import type { Document } from "../files/document.ts";
+import { withNullsDecoded } from "../reviews/nulls.ts";
 import { diffLines } from "../terminal/diff.ts";
 import { mismatch } from "./case.ts";
 
@@ -49,5 +50,7 @@ export function unmetExpectations(expected: z.output<typeof expectationSchema>, 
   if (expected.warnings?.length === 0 && found.warnings.length > 0) {
     lines.push(...mismatch("expected no warning, found:", ...warnings));
   }
-  return [...lines, ...unmetObject(expected.object, found.object)];
+  // The request's object has lost its nulls, so the expected one must lose them too.
+  const [wanted, given] = [expected.object, found.object].map((object) => object && withNullsDecoded(object));
+  return [...lines, ...unmetObject(wanted, given ?? null)];
 }

@@ -1,4 +1,4 @@
-// The flags that say who does what to an object. The first three have kube-review's names.
+// The flags that say who does what to an object. The first three have the same names as in kube-review.
 import { type Command, InvalidArgumentError } from "commander";
 import { DNS_LABEL, OPERATIONS, type Operation } from "#protocol";
 import { DEFAULT_USER } from "./request.ts";
@@ -16,11 +16,11 @@ export function addRequestFlags(command: Command): void {
   command
     .optionsGroup("The request:")
     .option("--action <action>", "create (default), update, delete or connect", parseAction)
-    .option("--as <user>", `the user who makes it (default: ${DEFAULT_USER})`)
+    .option("--as <user>", `the user who makes the request (default: ${DEFAULT_USER})`)
     .option("--as-group <groups>", "that user's groups; repeat it or use commas", collectWords)
-    .option("-n, --namespace <name>", "for objects that name none (default: default)", parseName)
+    .option("-n, --namespace <name>", "the namespace of objects that have none (default: default)", parseName)
     .option("--subresource <name>", "such as status, scale or exec; implies its action", parseName)
-    .option("--old-object <file>", "objects as they were before; implies update for those");
+    .option("--old-object <file>", "the objects as they were before; each object found there is an update");
 }
 
 export function collectWords(text: string, earlier: string[] = []): string[] {

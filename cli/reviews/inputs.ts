@@ -1,4 +1,4 @@
-// From the files and flags of `check` or `review` to one AdmissionRequest for each thing in them.
+// Turns the files and flags of `check` or `review` into one AdmissionRequest for each object or saved request.
 import * as z from "zod";
 import {
   type AdmissionRequest,
@@ -21,7 +21,7 @@ export interface Input extends Place {
   request: AdmissionRequest;
 }
 
-/** Each fault is a file or an object that gave no request. With neither requests nor faults, this throws. */
+/** Each error is about a file or an object that gave no request. This throws if the input holds nothing at all. */
 export async function readInputs(named: string[], flags: RequestFlags): Promise<{ inputs: Input[]; errors: string[] }> {
   if (named.length === 0 && process.stdin.isTTY) {
     throw new InputError("found no input, expected files, folders, or manifests on standard input");
@@ -50,7 +50,8 @@ export async function readInputs(named: string[], flags: RequestFlags): Promise<
     if (oldObjects === undefined) return [{ ...place, request: requestFor(object, options) }];
     const oldObject = oldByIdentity.get(identityOf(object, options));
     if (oldObject) return [{ ...place, request: requestFor(object, { ...options, operation: "UPDATE", oldObject }) }];
-    // As with `kubectl apply`, an object that was not there before is created. One object alone must have its match.
+    // As with `kubectl apply`, an object with no old version is created. If it is the only object, that is more
+    // likely a mistake, so it is an error.
     const mayBeNew = objects.length > 1 && flags.action === undefined && flags.subresource === undefined;
     if (mayBeNew) return [{ ...place, request: requestFor(object, options) }];
     errors.push(`${formatPlace(place)}: found no old object of this kind, namespace and name in ${flags.oldObject}`);

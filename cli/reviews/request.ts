@@ -1,4 +1,4 @@
-// Wraps an object as the API server would for a webhook. The object itself gets none of the server's defaults.
+// Wraps an object as the API server would for a webhook. The object loses its nulls, but gets no default values.
 import { randomUUID } from "node:crypto";
 import {
   type AdmissionRequest,
@@ -8,20 +8,21 @@ import {
   usualOperation,
   valueAt,
 } from "#protocol";
+import { withNullsDecoded } from "./nulls.ts";
 import { kindOf, resourceOf } from "./resources.ts";
 import { throughSubresource } from "./subresources.ts";
 
 export const DEFAULT_USER = "faas-admit";
 
 export interface RequestOptions {
-  /** CREATE, or the operation that the subresource has. */
+  /** Default: CREATE, or the subresource's own operation. */
   operation?: Operation;
   subresource?: string;
-  /** For a namespaced object that names none: `default` unless given. */
+  /** The namespace of a namespaced object that has none in its metadata. Default: `default`. */
   namespace?: string;
   user?: string;
   groups?: string[];
-  /** For an UPDATE: the object itself unless given. */
+  /** The stored object of an UPDATE. Default: the object itself. */
   oldObject?: JsonObject;
   /** Plurals and scopes of custom kinds. */
   resources?: readonly KindInfo[];
@@ -32,7 +33,7 @@ const OPTIONS_KINDS = { CREATE: "CreateOptions", UPDATE: "UpdateOptions", DELETE
 /** For a DELETE, `object` is the one being deleted. Every request is a dry run, since nothing will be stored. */
 export function requestFor(object: JsonObject, options: RequestOptions = {}): AdmissionRequest {
   const { subresource, operation = usualOperation(subresource) } = options;
-  const { parent, carried } = throughSubresource(object, subresource);
+  const { parent, carried } = throughSubresource(withNullsDecoded(object), subresource);
   const { resource: plural, namespaced } = resourceOf(parent, options.resources);
   const kind = kindOf(carried);
   const resource = { group: parent.group, version: parent.version, resource: plural };
@@ -40,7 +41,9 @@ export function requestFor(object: JsonObject, options: RequestOptions = {}): Ad
   // The API server puts a Namespace's own name where its namespace would be.
   const clusterNamespace = parent.group === "" && parent.kind === "Namespace" ? name : undefined;
   const namespace = namespaced ? metadataText(object, "namespace") || options.namespace || "default" : clusterNamespace;
-  const before = throughSubresource(options.oldObject ?? object, subresource).carried;
+  const before = options.oldObject
+    ? throughSubresource(withNullsDecoded(options.oldObject), subresource).carried
+    : carried;
   return {
     uid: randomUUID(),
     kind,

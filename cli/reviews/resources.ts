@@ -17,14 +17,14 @@ export function apiVersionOf({ group, version }: GroupVersionKind): string {
   return group === "" ? version : `${group}/${version}`;
 }
 
-/** A kind that is neither built in nor among `known` is taken to be namespaced, with the usual plural. */
+/** A kind that is neither built in nor among `known` is assumed to be namespaced and to have the usual plural. */
 export function resourceOf({ group, kind }: GroupVersionKind, known: readonly KindInfo[] = []): KindInfo {
   const matches = (resource: KindInfo) => resource.kind === kind && resource.group === group;
   const guess = { group, kind, resource: pluralOf(kind), namespaced: true };
   return known.find(matches) ?? BUILT_IN_KINDS.find(matches) ?? guess;
 }
 
-/** What is wrong with a kind that can be neither built in nor custom: a policy about the kind meant would miss it. */
+/** Warns about a kind that is not built in and cannot be custom. It is probably misspelt, so policies would skip it. */
 export function warningAboutKind(named: GroupVersionKind): string | undefined {
   const { group, kind } = named;
   const inGroup = BUILT_IN_KINDS.filter((known) => known.group === group);
