@@ -1,14 +1,15 @@
-// Gives a container with no memory limit one, never below its request nor above the Pod's limit.
+// Gives a memory limit to each container that has none. It is never below the request, nor above the Pod's limit.
+// An existing limit is never lowered. It is raised only if this function gave it and the request has outgrown it.
 import { memorySchema, mutatePods, type PodContainer, Quantity, resourceOf, setResource } from "faas-admit";
 import * as z from "zod";
 
-/** Lists the limits that are ours, as `web=256Mi,cache=1Gi`, so that they can follow a template that changes. */
+/** This annotation lists the limits that this function gave, as `web=256Mi,cache=1Gi`. */
 const NOTE = "faas-admit/default-memory";
 
 const settings = z.object({ memory: memorySchema.prefault("256Mi") });
 
 export default mutatePods({ settings }, ({ containers, spec, annotations, oldPod, kind, subresource, settings }) => {
-  // A resize means what it says, and a debug container cannot have resources.
+  // A resize sets exactly the values that the user wants, and a debug container cannot have resources.
   if (subresource) return;
   const notes = (annotations[NOTE] ?? oldPod?.annotations[NOTE] ?? "").split(",");
   const noted = new Map(notes.map((note) => [note.split("=")[0], Quantity.parse(note.split("=")[1])]));
@@ -18,11 +19,14 @@ export default mutatePods({ settings }, ({ containers, spec, annotations, oldPod
   });
 
   const pod = resourceOf(spec, "memory");
-  // A stored Pod or Job can only get back the limit that it had, even if the setting has changed since.
+  // The limits of a stored Pod or Job cannot change. If an update drops one, it gets the same limit back.
   const isFixed = oldPod !== undefined && (kind === "Pod" || kind === "Job");
   const newNotes = ours.map((container) => {
-    const wanted = (isFixed && noted.get(container.name)) || settings.memory;
-    const limit = wanted.atMost(pod.limit).atLeast(memoryOf(container).request);
+    const own = memoryOf(container);
+    const earlier = noted.get(container.name);
+    // The note keeps its spelling, since the API server respells a limit of 0.5Gi as 512Mi.
+    const wanted = own.limit && earlier ? earlier : ((isFixed && earlier) || settings.memory).atMost(pod.limit);
+    const limit = wanted.atLeast(own.request);
     setResource(container, "limits", "memory", limit);
     return `${container.name}=${limit}`;
   });

@@ -113,15 +113,16 @@ async function apply(object: object, flag: string) {
 
 const FLAGS = ["--server-side=false", "--server-side=true"];
 
-test.each(FLAGS)("a default limit follows each later apply of a Deployment, with %s", async (flag) => {
-  async function limitAfter(resources: object | undefined, podResources?: object) {
-    const spec = { resources: podResources, containers: [{ name: "web", image: "web:1", resources }] };
+test.each(FLAGS)("later applies of a Deployment raise a default limit, and never lower it, with %s", async (flag) => {
+  async function limitAfter(resources: object | undefined) {
+    const spec = { containers: [{ name: "web", image: "web:1", resources }] };
     const stored = await apply(deploymentOf(spec, `follows-${FLAGS.indexOf(flag)}`), flag);
     return stored.spec.template.spec.containers[0].resources.limits.memory;
   }
   expect(await limitAfter(undefined)).toBe("256Mi");
   expect(await limitAfter({ requests: { memory: "1Gi" } })).toBe("1Gi");
-  expect(await limitAfter(undefined, { limits: { memory: "100Mi" } })).toBe("100Mi");
+  expect(await limitAfter({ requests: { memory: "200Mi" } })).toBe("1Gi");
+  expect(await limitAfter({ requests: { memory: "200Mi" }, limits: { memory: "1Gi" } })).toBe("1Gi");
   expect(await limitAfter({ limits: { memory: "2Gi" } })).toBe("2Gi");
   expect(await limitAfter(undefined)).toBe("256Mi");
 });

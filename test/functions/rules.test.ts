@@ -129,6 +129,20 @@ describe("default-memory", () => {
     },
   );
 
+  test.each(["128Mi", "2Gi"])("a limit that it gave stays when the setting becomes %s", async (memory) => {
+    const stored = workload("Deployment", noted("web=1Gi", limited("1Gi")));
+    expect(await ask("default-memory", requestFor(stored), { memory })).toMatchObject({
+      allowed: true,
+      patch: undefined,
+    });
+  });
+
+  test("a limit that it gave is not lowered to fit the Pod's limit", async () => {
+    const { spec, metadata } = noted("web=1Gi", limited("1Gi"));
+    const { object } = await ask("default-memory", requestFor(pod({ ...spec, ...limited("100Mi") }, metadata)));
+    expect(object.spec.containers[0].resources.limits).toEqual({ memory: "1Gi" });
+  });
+
   test("a note that an UPDATE drops is taken from the stored template", async () => {
     const oldObject = workload("Deployment", noted("web=256Mi", limited("256Mi")));
     const resources = { requests: { memory: "1Gi" }, limits: { memory: "256Mi" } };

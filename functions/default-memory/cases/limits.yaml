@@ -87,3 +87,19 @@ expect:
           containers:
             - { name: a, image: "web:1", resources: { requests: { memory: 1Gi }, limits: { memory: 1Gi } } }
             - { name: b, image: "web:1", resources: { limits: { memory: 2Gi } } }
+---
+name: does not lower a limit that matches its note when the request goes down
+object: &lowered
+  apiVersion: apps/v1
+  kind: Deployment
+  metadata: { name: web }
+  spec:
+    template:
+      metadata:
+        annotations: { faas-admit/default-memory: web=1Gi }
+      spec:
+        containers:
+          - { name: web, image: "web:1", resources: { requests: { memory: 200Mi }, limits: { memory: 1Gi } } }
+expect:
+  allowed: true
+  object: *lowered
