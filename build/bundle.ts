@@ -8,7 +8,7 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 rmSync(`${root}dist`, { recursive: true, force: true });
 await build({
   absWorkingDir: root,
-  entryPoints: { "faas-admit": "cli/main.ts", demo: "cli/demo.ts" },
+  entryPoints: { "faas-admit": "cli/entries/command.ts", demo: "cli/entries/demo.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,

@@ -1,4 +1,4 @@
-// `npm start`: runs `dev`, puts the sample Pods to it as an API server would, and goes on serving.
+// `npm start`: runs `dev`, sends it the sample Pods as an API server would, and keeps serving.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Client } from "undici";
@@ -14,7 +14,7 @@ import { printableLines } from "./terminal/text.ts";
 
 const SAMPLES = ["pod-without-labels", "pod-with-labels", "pod-with-skip-annotation"];
 
-/** The demo can trust only a certificate that `dev` made, and has none to show. */
+/** The demo trusts only the certificate that `dev` makes, and has no client certificate, so it unsets these. */
 const OWN_CERTIFICATE = { TLS_CERT_FILE: undefined, TLS_KEY_FILE: undefined, CLIENT_CA_FILE: undefined };
 
 const reviewSchema = z.object({ response: admissionResponseSchema });

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { InputError } from "#protocol";
@@ -8,16 +7,16 @@ import { EXIT, endOnClosedPipe, printError } from "./terminal/output.ts";
 import { printableLines } from "./terminal/text.ts";
 
 const SUBCOMMANDS = {
-  new: { summary: "Start a function", load: () => import("./commands/new.ts") },
+  new: { summary: "Create a function from a starter", load: () => import("./commands/new.ts") },
   test: { summary: "Run every function's cases", load: () => import("./commands/test.ts") },
-  check: { summary: "Judge manifests with no cluster", load: () => import("./commands/check.ts") },
+  check: { summary: "Check manifests against policies, with no cluster", load: () => import("./commands/check.ts") },
   review: {
     summary: "Print the AdmissionReview that each object would cause",
     load: () => import("./commands/review.ts"),
   },
   dev: { summary: "Serve the proxy and your functions on loopback", load: () => import("./commands/dev.ts") },
   manifests: { summary: "Print what to apply to a cluster", load: () => import("./commands/manifests.ts") },
-  scan: { summary: "Judge what already runs in a cluster", load: () => import("./commands/scan.ts") },
+  scan: { summary: "Check what already runs in a cluster", load: () => import("./commands/scan.ts") },
   doctor: { summary: "Find what is wrong with an installation", load: () => import("./commands/doctor.ts") },
   proxy: { summary: "Run the proxy", load: () => import("./commands/proxy.ts") },
 };
@@ -44,7 +43,7 @@ if (named !== "proxy" && named !== "dev") setFlagsFromString("--liftoff-only");
 
 for (const [name, { summary, load }] of Object.entries(SUBCOMMANDS)) {
   const command = program.command(name).description(summary);
-  // Only the subcommand in use is loaded: the others would cost the proxy memory, and everyone start-up time.
+  // Only the subcommand in use is loaded: loading the others would slow the start and use the proxy's memory.
   if (name === named) (await load()).define(command);
 }
 
@@ -55,7 +54,7 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? EXIT.passed : EXIT.couldNotRun);
-  // A bug keeps its stack trace, but not Node's exit code 1, which would pass for a verdict.
+  // A bug prints its stack trace. It must not exit with Node's usual code 1, which here means "denied".
   printError(error instanceof InputError ? error.message : String(error instanceof Error ? error.stack : error));
   process.exit(EXIT.couldNotRun);
 }

@@ -34,7 +34,10 @@ export async function startGateway(options: GatewayOptions): Promise<Gateway> {
   const address = server.address();
   return {
     url: `http://127.0.0.1:${typeof address === "object" ? address?.port : options.port}`,
-    close: () => server.close().closeAllConnections(),
+    close() {
+      server.close();
+      server.closeAllConnections();
+    },
   };
 }
 

@@ -1,0 +1,4 @@
+import "./check-node.cjs";
+
+// A static import would be loaded before the check has run.
+void import("../demo.ts");
