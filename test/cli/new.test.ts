@@ -30,7 +30,7 @@ test("starts a validator and a mutator in an empty folder", async () => {
   });
   expect(filesUnder(join(folder.path, "template"))).toEqual(filesUnder(join(ROOT, "template")));
   expect(read("package.json")).not.toContain("faas-admit");
-  expect(await inFolder("test")).toMatchObject({ code: 0, stdout: expect.stringContaining("4 cases: 4 passed") });
+  expect(await inFolder("test")).toMatchObject({ code: 0, stdout: expect.stringContaining("5 cases: 5 passed") });
 });
 
 test("overwrites nothing", async () => {

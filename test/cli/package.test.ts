@@ -84,7 +84,7 @@ describe.each([
     expect(started).toMatchObject({ code: 0, stdout: expect.not.stringContaining("npm install") });
     expect((await faasAdmit(["new", "team-label", "--mutating"])).code).toBe(0);
     expect(filesUnder(join(project, "template"))).toEqual(filesUnder(join(ROOT, "template")));
-    expect(await faasAdmit(["test"])).toMatchObject({ code: 0, stdout: expect.stringContaining("4 passed") });
+    expect(await faasAdmit(["test"])).toMatchObject({ code: 0, stdout: expect.stringContaining("5 passed") });
 
     writeFiles(project, {
       "functions/zod/handler.ts": readFileSync(join(ROOT, "functions/requiredlabel/handler.ts"), "utf8"),

@@ -1,8 +1,9 @@
-import { validatePods } from "faas-admit";
+import { parseImage, validatePods } from "faas-admit";
 
 // Return nothing to allow, or the reasons to deny. This covers Pods and the template of every workload.
+// An image with no tag means `latest`. A digest, which follows "@", pins an image whatever its tag is.
 export default validatePods(({ containers }) =>
   containers
-    .filter((container) => container.image.endsWith(":latest"))
-    .map((container) => `container "${container.name}": pin ${container.image} to a version`),
+    .filter(({ image }) => parseImage(image)?.tag === "latest" && !image.includes("@"))
+    .map(({ name, image }) => `container "${name}": pin ${image} to a version`),
 );

@@ -1,4 +1,4 @@
-# Each document is a case: an object, and what the function should make of it.
+# Each document is a case: an object, and the result that the function should give.
 name: labels a Pod with its namespace
 namespace: shop
 object:

@@ -1,4 +1,4 @@
-# Each document is a case: an object, and what the function should make of it.
+# Each document is a case: an object, and the result that the function should give.
 name: allows an image with a version
 object:
   apiVersion: v1
@@ -7,6 +7,7 @@ object:
   spec:
     containers:
       - { name: web, image: "nginx:1.27" }
+      - { name: pinned, image: "nginx@sha256:0123456789abcdef0123456789abcdef0123456789abcdef0123456789abcdef" }
 expect:
   allowed: true
 ---
@@ -23,3 +24,15 @@ object:
 expect:
   allowed: false
   message: pin nginx:latest to a version
+---
+name: denies an image with no tag, which means latest
+object:
+  apiVersion: v1
+  kind: Pod
+  metadata: { name: web }
+  spec:
+    containers:
+      - { name: web, image: nginx }
+expect:
+  allowed: false
+  message: pin nginx to a version
