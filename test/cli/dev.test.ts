@@ -192,6 +192,6 @@ describe("settings", () => {
     const second = spawnDev({ GATEWAY_PORT: new URL(first.gatewayUrl).port });
     onTestFinished(() => second.stop());
     expect(await second.exited).toBe(2);
-    expect(second.stderr()).toContain("set GATEWAY_PORT to a free port");
+    expect(second.stderr()).toContain("Set GATEWAY_PORT to a free port");
   });
 });
