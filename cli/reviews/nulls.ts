@@ -16,8 +16,10 @@ const MAP_VALUES = table(
   [
     "",
     `allocatedResourceStatuses annotations attachmentMetadata ConfigMap.data deprecatedTopology labels matchLabels
-     spec.nodeSelector scheduling.nodeSelector options StorageClass.parameters VolumeAttributesClass.parameters stringData
-     unverifiedUserAnnotations userAnnotations volumeAttributes Service.spec.selector ReplicationController.spec.selector`,
+     Pod.spec.nodeSelector template.spec.nodeSelector scheduling.nodeSelector options
+     StorageClass.parameters VolumeAttributesClass.parameters stringData
+     unverifiedUserAnnotations userAnnotations volumeAttributes Service.spec.selector
+     ReplicationController.spec.selector`,
   ],
   [
     "0",
@@ -39,17 +41,23 @@ const LIST_ITEMS = table(
      nameservers namespaces nonResourceURLs operations podCIDRs policyTypes portals config.requests constraints.requests
      required resourceNames rules.resources resourceRules.resources excludeResourceRules.resources scopes searches
      shortNames skipNodeOperations storedVersions strings succeeded targetWWNs topologyKeys usages validationActions values
-     verbs volumeLifecycleModes volumesInUse wwids x-kubernetes-list-map-keys nodeAllocatableResourceClaimStatuses.containers`,
+     verbs volumeLifecycleModes volumesInUse wwids x-kubernetes-list-map-keys
+     nodeAllocatableResourceClaimStatuses.containers attributes.versions attestations extra`,
   ],
   [0, "ints supplementalGroups exitCodes.values onExitCodes.values"],
   ["0", "validValues"],
   [false, "bools"],
 );
 
-/** Optional lists that the API server sends as null when they are not set. */
-const NULL_LISTS = table([
+/** Fields that the API server sends as null when they are not set. */
+const NULL_FIELDS = table([
   null,
-  "ClusterRole.rules Role.rules EndpointSlice.endpoints EndpointSlice.ports projected.sources LimitRange.spec.limits",
+  `ClusterRole.rules Role.rules EndpointSlice.endpoints EndpointSlice.ports projected.sources LimitRange.spec.limits
+   ControllerRevision.data opaque.parameters dataSource.apiGroup dataSourceRef.apiGroup resource.apiGroup pathType
+   azureFile.secretNamespace evictionResponders.priority mapping.quantity requestPolicy.default spec.request
+   stubPKCS10Request lastTransitionTime lastUpdateTime lastProbeTime lastHeartbeatTime lastObservedTime eventTime
+   firstTimestamp lastTimestamp deprecatedFirstTimestamp deprecatedLastTimestamp startedAt finishedAt attachError.time
+   detachError.time`,
 ]);
 
 /** Fields that may hold any JSON, which the API server does not decode. */
@@ -67,25 +75,26 @@ export function withNullsDecoded(object: JsonObject): JsonObject {
 /** `path` holds the kind and then the names of fields. It leaves out list indexes and the keys of maps. */
 function decodeFields(object: JsonObject, path: string[]): JsonObject {
   const kept = Object.entries(object).filter(
-    ([name, value]) => value !== null || lookUp(NULL_LISTS, [...path, name]) !== undefined,
+    ([name, value]) => value !== null || lookUp(NULL_FIELDS, [...path, name]) !== undefined,
   );
   return Object.fromEntries(kept.map(([name, value]) => [name, decodeField(value, [...path, name])]));
 }
 
 function decodeField(value: Json, path: string[]): Json {
   if (typeof value !== "object" || value === null) return value;
-  const decodeMember = (member: Json, zero: Json) =>
-    isJsonObject(member) ? decodeFields(member, path) : (member ?? zero);
-  const zero = Array.isArray(value) ? undefined : lookUp(MAP_VALUES, path);
-  if (zero !== undefined) {
-    return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, decodeMember(member, zero)]));
+  const zero = lookUp(MAP_VALUES, path);
+  if (zero !== undefined && isJsonObject(value)) {
+    return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, decodeValue(member ?? zero, path)]));
   }
-  if (lookUp(RAW_JSON, path) !== undefined) return value;
-  if (!Array.isArray(value)) return decodeFields(value, path);
-  return value.map((item) => decodeMember(item, lookUp(LIST_ITEMS, path) ?? {}));
+  return lookUp(RAW_JSON, path) === undefined ? decodeValue(value, path) : value;
+}
+
+function decodeValue(value: Json, path: string[]): Json {
+  if (Array.isArray(value)) return value.map((item) => decodeValue(item ?? lookUp(LIST_ITEMS, path) ?? {}, path));
+  return isJsonObject(value) ? decodeFields(value, path) : value;
 }
 
 function lookUp(fields: Map<string, Json>, path: string[]): Json | undefined {
-  const name = [1, 2, 3].map((length) => path.slice(-length).join(".")).find((ending) => fields.has(ending));
+  const name = [3, 2, 1].map((length) => path.slice(-length).join(".")).find((ending) => fields.has(ending));
   return name === undefined ? undefined : fields.get(name);
 }

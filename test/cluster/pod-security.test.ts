@@ -1,6 +1,7 @@
 // The oracle is the API server's own Pod Security admission, in a namespace labelled with the level.
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { isDeniedAt, podWith, SAMPLES } from "../functions/pod-security-checks.ts";
 import { ask } from "../functions/ready-made.ts";
 import { requestFor } from "../support/reviews.ts";
 import { pod } from "../template/workloads.ts";
@@ -29,6 +30,17 @@ async function theirVerdict(method: string, path: string, body: object): Promise
 
 describe.each(LEVELS)("%s", (level) => {
   const ourVerdict = async (request: object) => (await ask("pod-security", request, { level })).allowed;
+
+  test("the samples of each check expect the API server's verdict", async () => {
+    let compared = 0;
+    for (const sample of SAMPLES) {
+      const theirs = await theirVerdict("POST", `${level}/pods`, podWith(sample.edits));
+      if (theirs === undefined) continue;
+      compared++;
+      expect(!isDeniedAt(level, sample), JSON.stringify(sample.edits)).toBe(theirs);
+    }
+    expect(compared).toBeGreaterThan(SAMPLES.length * 0.9);
+  });
 
   test("random Pods get the API server's verdict, as written and as defaulted", async () => {
     const verdicts: boolean[] = [];
