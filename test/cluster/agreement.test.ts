@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { applyPatch, type Json, type JsonObject, pluralOf, WORKLOAD_KINDS } from "#protocol";
 import { manifestsOf, readFiles } from "../../cli/files/read.ts";
+import { Quantity } from "../../template/admission-ts/sdk/index.ts";
 import { documents, faasAdmit } from "../cli/command.ts";
 import { makeProject } from "../support/dev.ts";
 import { CORPUS, corpusIsAbsent, ROOT } from "../support/paths.ts";
@@ -135,11 +136,16 @@ const JOB_LABEL = /^(batch\.kubernetes\.io\/)?(controller-uid|job-name)$/;
 
 /** What mutators can change in an object, without the values that the API server makes up. */
 function editablePartOf({ kind, metadata: { labels, annotations }, spec }) {
-  const text = JSON.stringify({ labels, annotations, spec: WORKLOAD_KINDS.includes(kind) ? spec : undefined });
+  // A stored Pod's own `resources` were given defaults from its containers before `scan` changed those.
+  const editableSpec = WORKLOAD_KINDS.includes(kind) ? { ...spec, resources: undefined } : undefined;
+  const text = JSON.stringify({ labels: labels ?? {}, annotations, spec: editableSpec });
   return JSON.parse(text.replace(/kube-api-access-\w+/g, "kube-api-access"), (key, value) => {
     if (JOB_LABEL.test(key) || (key === "selector" && kind === "Job")) return undefined;
     // The API server adds its own tolerations before it calls a webhook. Offline, they come after ours.
     if (key === "tolerations") return value.map((toleration) => JSON.stringify(toleration)).sort();
+    // The API server respells a request of 0.5Gi as 512Mi before the note copies it.
+    if (key === "faas-admit/default-memory")
+      return value.replace(/(?<==)[^,]+/g, (text) => Quantity.parse(text)?.nanos);
     // `scan` does not know who created an object.
     return key === "faas-admit/created-by" ? value.replace("faas-admit", "admin") : value;
   });
