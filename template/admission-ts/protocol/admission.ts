@@ -5,7 +5,7 @@ import { isJsonObject, type JsonObject } from "./json.ts";
 export const OPERATIONS = ["CREATE", "UPDATE", "DELETE", "CONNECT"] as const;
 export type Operation = (typeof OPERATIONS)[number];
 
-/** Checks the outermost level only, and copies nothing: an object may be megabytes. */
+/** Checks only the outermost level and copies nothing, because an object can be several megabytes. */
 export const jsonObjectSchema = z.custom<JsonObject>(isJsonObject, "expected a map");
 
 // zod would describe every wrong item of a collection, and millions of them would fill the memory.
@@ -18,7 +18,7 @@ const mapOf = <Value>(isValue: (value: unknown) => boolean, values: string) =>
     `expected a map of ${values}`,
   );
 
-/** Far more than the API server shows. To refuse the rest would turn a long denial into a failure. */
+/** Far more than the API server shows. Later ones are dropped, because refusing them would turn a denial into a failure. */
 const MAX_MESSAGES = 1000;
 const firstOf = <Item extends z.ZodType>(item: Item) =>
   z.preprocess((list) => (Array.isArray(list) ? list.slice(0, MAX_MESSAGES) : list), z.array(item));
@@ -65,7 +65,8 @@ export const admissionResponseSchema = z.object({
           name: text,
           group: text,
           kind: text,
-          causes: firstOf(z.object({ reason: text, message: text, field: text })).nullish(),
+          // `container` is our own addition to Kubernetes' StatusCause. `reason` holds the id of the check.
+          causes: firstOf(z.object({ reason: text, message: text, field: text, container: text })).nullish(),
         })
         .nullish(),
     })
@@ -75,5 +76,7 @@ export const admissionResponseSchema = z.object({
   patchType: z.literal("JSONPatch").nullish(),
   warnings: firstOf(z.string()).nullish(),
   auditAnnotations: mapOf<string>(isText, "strings").nullish(),
+  /** Our own addition: true if none of the function's policies is about this request. */
+  skipped: z.boolean().optional().catch(undefined),
 });
 export type AdmissionResponse = z.output<typeof admissionResponseSchema>;

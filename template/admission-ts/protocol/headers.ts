@@ -13,3 +13,9 @@ export const PARAMS_HEADER = "x-admission-params";
 
 /** OpenFaaS's own header for tracking a call. It holds the request's uid. */
 export const CALL_ID_HEADER = "x-call-id";
+
+/** Sent when the route names a custom kind. It holds the path of the pod template, such as `spec.template`. */
+export const POD_TEMPLATE_HEADER = "x-admission-pod-template";
+
+/** Sent by a caller that reads `status.details.causes` and `skipped` in the answer. */
+export const DETAILS_HEADER = "x-admission-details";

@@ -20,6 +20,22 @@ export function setKey(object: JsonObject, key: string, value: Json): void {
   Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
+/** A deep copy. It is several times faster than `structuredClone`. */
+export function copyObject(object: JsonObject): JsonObject {
+  // Spreading makes `__proto__` an own key, after which it is safe to assign to.
+  const copy = { ...object };
+  for (const key in copy) {
+    const value = copy[key];
+    if (typeof value === "object" && value !== null) copy[key] = copyValue(value);
+  }
+  return copy;
+}
+
+function copyValue(value: Json): Json {
+  if (typeof value !== "object" || value === null) return value;
+  return Array.isArray(value) ? value.map(copyValue) : copyObject(value);
+}
+
 /** Throws an InputError if the text is not JSON or exceeds a limit. */
 export function parseJson(text: Buffer | string): Json {
   const bytes = typeof text === "string" ? Buffer.from(text) : text;

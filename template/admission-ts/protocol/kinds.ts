@@ -1,4 +1,5 @@
 // The built-in Kubernetes kinds, with the facts that routing needs when there is no cluster to ask.
+import { type Json, valueAt } from "./json.ts";
 
 const KINDS_BY_GROUP = {
   "": {
@@ -59,17 +60,33 @@ export const BUILT_IN_KINDS: readonly KindInfo[] = Object.entries(KINDS_BY_GROUP
   ),
 );
 
-/** Pod, and the kinds that have a pod template. */
-export const WORKLOAD_KINDS = [
-  "Pod",
-  "Deployment",
-  "ReplicaSet",
-  "ReplicationController",
-  "StatefulSet",
-  "DaemonSet",
-  "Job",
-  "CronJob",
-] as const;
+/** The kinds that hold a pod, each with its group: the Pod itself, and the kinds that have a pod template. */
+export const WORKLOAD_GROUPS = {
+  Pod: "",
+  Deployment: "apps",
+  ReplicaSet: "apps",
+  ReplicationController: "",
+  StatefulSet: "apps",
+  DaemonSet: "apps",
+  Job: "batch",
+  CronJob: "batch",
+};
+export type WorkloadKind = keyof typeof WORKLOAD_GROUPS;
+
+export const WORKLOAD_KINDS = Object.keys(WORKLOAD_GROUPS).filter(isWorkloadKind);
+
+function isWorkloadKind(kind: string): kind is WorkloadKind {
+  return Object.hasOwn(WORKLOAD_GROUPS, kind);
+}
+
+export function isBuiltInWorkload({ group, kind }: { group: string; kind: string }): boolean {
+  return isWorkloadKind(kind) && WORKLOAD_GROUPS[kind] === group;
+}
+
+/** Other things are called `template` too, such as a Secret's or a machine's. Only a pod's has containers. */
+export function isPodTemplate(value: Json | undefined): boolean {
+  return Array.isArray(valueAt(value, "spec", "containers"));
+}
 
 /** The conventional resource name of a kind. A CRD can choose a different one. */
 export function pluralOf(kind: string): string {

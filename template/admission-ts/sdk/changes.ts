@@ -1,26 +1,5 @@
-// An UPDATE must not be refused for a fault that it does not touch. These tell whether a handler saw what changed.
+// What an UPDATE changes.
 import { equalJson, isJsonObject, type Json, type JsonObject, valueAt } from "../protocol/json.ts";
-
-/** Notes whether any of the watched fields is read. */
-export class ReadWatch {
-  wasRead = false;
-
-  // Accessors and not a Proxy, so that a handler can still clone the object. They work for an absent field too.
-  watch(owner: object, key: string): void {
-    let value: unknown = Reflect.get(owner, key);
-    Object.defineProperty(owner, key, {
-      configurable: true,
-      enumerable: true,
-      get: () => {
-        this.wasRead = true;
-        return value;
-      },
-      set: (next: unknown) => {
-        value = next;
-      },
-    });
-  }
-}
 
 /** The keys whose values differ between two maps. Anything but a map counts as an empty one. */
 export function changedKeys(before: Json | undefined, after: Json | undefined): string[] {

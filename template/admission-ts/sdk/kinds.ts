@@ -2,6 +2,7 @@
 import type * as k8s from "@kubernetes/client-node";
 import { InputError } from "../protocol/errors.ts";
 import { BUILT_IN_KINDS } from "../protocol/kinds.ts";
+import { SUBRESOURCE_KINDS } from "../protocol/subresources.ts";
 import { describeValue } from "../protocol/text.ts";
 import type { CustomKind } from "./custom/kind.ts";
 import type { AnyObject, Wire } from "./wire.ts";
@@ -82,18 +83,7 @@ export type KindName = keyof Models;
 export type ObjectOf<Kind extends KindName | CustomKind> = AnyObject &
   (Kind extends KindName ? Wire<Models[Kind]> : Kind extends CustomKind<infer Fields> ? Fields : never);
 
-/** The kinds that are sent to a subresource of another kind. */
-export const SUBRESOURCE_KINDS = [
-  { kind: "Binding", group: "", subresource: "binding", operation: "CREATE" },
-  { kind: "Eviction", group: "policy", subresource: "eviction", operation: "CREATE" },
-  { kind: "PodAttachOptions", group: "", subresource: "attach", operation: "CONNECT" },
-  { kind: "PodExecOptions", group: "", subresource: "exec", operation: "CONNECT" },
-  { kind: "PodPortForwardOptions", group: "", subresource: "portforward", operation: "CONNECT" },
-  { kind: "Scale", group: "autoscaling", subresource: "scale", operation: "UPDATE" },
-  { kind: "TokenRequest", group: "authentication.k8s.io", subresource: "token", operation: "CREATE" },
-] as const;
-
-/** Bundling checks no types, and a policy for a misspelt kind would allow everything. */
+/** The bundler does not check types, so the name is checked here. A policy for a misspelt kind would allow everything. */
 export function groupOf(name: unknown): string {
   const known = [...BUILT_IN_KINDS, ...SUBRESOURCE_KINDS].find(({ kind }) => kind === name);
   if (known) return known.group;

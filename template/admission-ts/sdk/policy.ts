@@ -1,16 +1,17 @@
-// What a handler file exports, and all that the server knows of the SDK.
+// What a handler file exports. The server uses the SDK only through these types.
 import * as z from "zod";
 import { type AdmissionRequest, OPERATIONS, type Operation } from "../protocol/admission.ts";
 import type { ConvertedKind } from "../protocol/conversion.ts";
+import type { PolicyDescription } from "../protocol/description.ts";
 import { InputError } from "../protocol/errors.ts";
-import type { AdmissionPhase } from "../protocol/headers.ts";
 import type { JsonObject } from "../protocol/json.ts";
 import { parseInput } from "../protocol/parse-input.ts";
+import type { Violation } from "../protocol/violation.ts";
 
 export type SettingsSchema<Settings> = z.ZodType<Settings> & { shape: z.core.$ZodShape };
 
 export interface PolicyOptions<Settings = unknown, State = unknown> {
-  /** The operations to judge; any other is allowed. By default, CREATE and UPDATE. */
+  /** The operations to evaluate. Any other is allowed. By default, CREATE and UPDATE. */
   operations?: readonly Operation[];
   /** A `z.object`. The key `maxMemory` is filled from the variable `MAX_MEMORY`, then from a route's `params`. */
   settings?: SettingsSchema<Settings>;
@@ -18,25 +19,33 @@ export interface PolicyOptions<Settings = unknown, State = unknown> {
   setup?: () => State | Promise<State>;
 }
 
+/** An AdmissionRequest, with what its route adds. */
+export type RoutedRequest = AdmissionRequest & {
+  /** The keys that lead to the pod template, if the route names this custom kind. */
+  podTemplate?: string[];
+};
+
 /** One request, as the server hands it to a policy. */
 export interface PolicyCall<Settings = unknown, State = unknown> {
-  request: AdmissionRequest;
+  /** Other policies get the same value, so it must not be changed. A handler is given a copy. */
+  request: RoutedRequest;
   settings: Settings;
   state: State;
   log(message: string, fields?: Record<string, unknown>): void;
 }
 
+/** What one policy says about a request. */
 export interface Decision {
-  /** None means allowed. */
-  reasons: string[];
+  /** The request is allowed if there are none. */
+  violations: Violation[];
   warnings: string[];
   /** The object as a mutator left it. */
   object?: JsonObject;
 }
 
-export interface AdmissionPolicy<Settings = unknown, State = unknown> extends PolicyOptions<Settings, State> {
-  phase: AdmissionPhase;
-  appliesTo(request: AdmissionRequest): boolean;
+export interface AdmissionPolicy<Settings = unknown, State = unknown>
+  extends Omit<PolicyOptions<Settings, State>, "operations">,
+    PolicyDescription {
   evaluate(call: PolicyCall<Settings, State>): Promise<Decision>;
 }
 
@@ -53,7 +62,7 @@ export type Policy = AdmissionPolicy | ConversionPolicy;
 /** A handler, with or without options before it. */
 export type PolicyArguments<Options, Handler> = [handler: Handler] | [options: Options, handler: Handler];
 
-/** Bundling checks no types, and a misspelt option must not switch a policy off. Each form extends this. */
+/** The bundler does not check types, and a misspelt option must not switch a policy off. Each form extends this. */
 export const optionsSchema = z.strictObject({
   operations: z.array(z.enum(OPERATIONS)).min(1, "expected at least one operation").optional(),
   settings: z.custom(isObjectSchema, "expected a z.object() of zod 4").optional(),
@@ -73,17 +82,12 @@ export function readArguments<Options extends object, Handler>(
 
 const defined = new WeakSet<object>();
 
-/** Every validator and mutator ends here. `appliesTo` is asked only about the policy's operations. */
-export function definePolicy<Settings, State>(definition: AdmissionPolicy<Settings, State>): Policy {
-  const { phase, operations = ["CREATE", "UPDATE"], appliesTo } = definition;
-  const readOnly = operations.find((operation) => operation === "DELETE" || operation === "CONNECT");
-  if (phase === "mutate" && readOnly) {
+/** Every validator and mutator is made here. */
+export function definePolicy<Settings, State>(policy: AdmissionPolicy<Settings, State>): Policy {
+  const readOnly = policy.operations?.find((operation) => operation === "DELETE" || operation === "CONNECT");
+  if (policy.phase === "mutate" && readOnly) {
     throw new InputError(`operations: found "${readOnly}" in a mutator, expected "CREATE" or "UPDATE"`);
   }
-  const policy: Policy = {
-    ...definition,
-    appliesTo: (request) => operations.includes(request.operation) && appliesTo(request),
-  };
   defined.add(policy);
   return policy;
 }

@@ -1,5 +1,3 @@
-// Policies about the raw request. The SDK passes over nothing for them, and holds back no edit.
-import { OPERATIONS } from "../protocol/admission.ts";
 import { copyAsJson } from "./draft.ts";
 import {
   definePolicy,
@@ -10,7 +8,7 @@ import {
   readArguments,
 } from "./policy.ts";
 import { type Handler, type Review, runHandler } from "./review.ts";
-import { sentObjectOf } from "./subject.ts";
+import { copyRequest, sentObjectOf } from "./subject.ts";
 
 type RequestArguments<Settings, State> = PolicyArguments<
   PolicyOptions<Settings, State>,
@@ -18,7 +16,7 @@ type RequestArguments<Settings, State> = PolicyArguments<
 >;
 
 /**
- * Judges every request that is routed to the function: any kind, any subresource, and by default any operation.
+ * Validates every request that is routed to the function: any kind, any subresource, and by default any operation.
  *
  * @example
  * export default validateRequest(({ request }) => {
@@ -29,10 +27,9 @@ export function validateRequest<Settings, State>(...given: RequestArguments<Sett
   const { options, handler } = readArguments(given, optionsSchema);
   return definePolicy<Settings, State>({
     ...options,
-    operations: options.operations ?? OPERATIONS,
     phase: "validate",
-    appliesTo: () => true,
-    evaluate: (call) => runHandler(call, handler),
+    form: "request",
+    evaluate: (call) => runHandler(call, copyRequest(call.request), handler),
   });
 }
 
@@ -49,11 +46,12 @@ export function mutateRequest<Settings, State>(...given: RequestArguments<Settin
   return definePolicy<Settings, State>({
     ...options,
     phase: "mutate",
-    appliesTo: () => true,
+    form: "request",
     async evaluate(call) {
-      const request = { ...call.request, object: copyAsJson(sentObjectOf(call.request)) };
-      const verdict = await runHandler({ ...call, request }, handler);
-      return { ...verdict, object: copyAsJson(sentObjectOf(request)) };
+      const sent = sentObjectOf(call.request);
+      const request = copyRequest(call.request);
+      const decision = await runHandler(call, request, handler);
+      return { ...decision, object: copyAsJson(sentObjectOf(request), sent) };
     },
   });
 }

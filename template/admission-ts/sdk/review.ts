@@ -1,17 +1,19 @@
 // What every handler is given, and what it may give back.
+import * as z from "zod";
 import type { AdmissionRequest, Operation } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import { valueAt } from "../protocol/json.ts";
 import { describeValue, printable } from "../protocol/text.ts";
+import type { Violation } from "../protocol/violation.ts";
 import { type Decision, isFunction, type PolicyCall } from "./policy.ts";
 
 export interface Review<Settings = unknown, State = unknown> {
   readonly operation: Operation;
   /** The kind of the object, such as "Deployment". */
   readonly kind: string;
-  /** Empty while the API server has yet to make one from `generateName`. */
+  /** Empty until the API server has made a name from `generateName`. */
   readonly name: string;
-  /** Empty for a cluster-wide object, though a Namespace has its own name here. The object's metadata may lack it. */
+  /** Empty for a cluster-scoped object, but a Namespace has its own name here. The object's metadata may not have it. */
   readonly namespace: string;
   /** Such as "status" or "exec"; empty for the object itself. */
   readonly subresource: string;
@@ -29,22 +31,29 @@ export interface Review<Settings = unknown, State = unknown> {
   log(message: string, fields?: Record<string, unknown>): void;
 }
 
-/** Why a request is denied. Nothing, or a list with no text in it, allows it. */
-export type Reasons = undefined | string | readonly (string | undefined)[];
+/** Why a request is denied. Returning nothing, or a list with no reason in it, allows the request. */
+export type Reasons = undefined | string | Violation | readonly (string | Violation | undefined)[];
 
 export type Handler<Given> = (review: Given) => Reasons | void | Promise<Reasons> | Promise<void>;
 
-/** Calls `handle` with the review of a call, and gathers its reasons and warnings. */
+export interface ObjectReview<Shape, Settings = unknown, State = unknown> extends Review<Settings, State> {
+  /** The object to evaluate. On DELETE, it is the object being deleted. A mutator edits it in place. */
+  readonly object: Shape;
+  /** The stored object, on UPDATE and DELETE. */
+  readonly oldObject: Shape | undefined;
+}
+
+/** Calls `handle`, and gathers its violations and warnings. `request` is the handler's own copy of the call's. */
 export async function runHandler<Settings, State>(
-  { request, settings, state, log }: PolicyCall<Settings, State>,
+  { settings, state, log }: PolicyCall<Settings, State>,
+  request: AdmissionRequest,
   handle: Handler<Review<Settings, State>>,
 ): Promise<Decision> {
   const warnings: string[] = [];
-  const name = request.name || valueAt(request.object ?? request.oldObject, "metadata", "name");
   const returned = await handle({
     operation: request.operation,
     kind: request.kind.kind,
-    name: typeof name === "string" ? name : "",
+    name: request.name || nameOf(request),
     namespace: request.namespace ?? "",
     subresource: request.subResource ?? "",
     user: request.userInfo,
@@ -55,11 +64,16 @@ export async function runHandler<Settings, State>(
     warn: (text) => void warnings.push(asWarning(String(text))),
     log,
   });
-  return { reasons: reasonsIn(returned), warnings };
+  return { violations: violationsIn(returned), warnings };
+}
+
+function nameOf({ object, oldObject }: AdmissionRequest): string {
+  const name = valueAt(object ?? oldObject, "metadata", "name");
+  return typeof name === "string" ? name : "";
 }
 
 export function allowed(): Decision {
-  return { reasons: [], warnings: [] };
+  return { violations: [], warnings: [] };
 }
 
 /** The API server drops a warning that holds a control character. */
@@ -67,17 +81,28 @@ export function asWarning(text: string): string {
   return printable(text.replace(/[\t\r\n]+/g, " "));
 }
 
-// `false` might mean "deny" or "nothing wrong". Guessing could admit what the author meant to refuse.
-function reasonsIn(returned: unknown): string[] {
+const violationSchema = z.strictObject({
+  message: z.string().regex(/\S/),
+  field: z.string().optional(),
+  container: z.string().optional(),
+  check: z.string().optional(),
+});
+
+// `false` could mean "deny" or "nothing is wrong". A guess could admit what the author meant to deny, so it is an error.
+function violationsIn(returned: unknown): Violation[] {
+  if (returned === undefined) return [];
   const items: unknown[] = Array.isArray(returned) ? returned : [returned];
   return items
     .filter((item) => item !== undefined)
     .map((item) => {
-      if (typeof item === "string" && item.trim() !== "") return item;
+      if (typeof item === "string" && item.trim() !== "") return { message: item };
+      const violation = item instanceof Error ? undefined : violationSchema.safeParse(item).data;
+      if (violation) return violation;
       const found = item instanceof Promise ? "a promise" : isFunction(item) ? "a function" : describeValue(item);
       throw new InputError(
         `the handler returned ${Array.isArray(returned) ? `a list that holds ${found}` : found}, ` +
-          "expected nothing to allow, or a text or a list of texts to deny",
+          "expected nothing to allow, or a text or a list of texts to deny. " +
+          "A text can also be given as { message, field, container, check }",
       );
     });
 }

@@ -2,36 +2,44 @@
 import type { AdmissionRequest } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
-import type { JsonObject } from "../protocol/json.ts";
-import { copyAsJson, Placeholders } from "./draft.ts";
+import { copyObject, type JsonObject } from "../protocol/json.ts";
+import { Placeholders } from "./draft.ts";
 import { type AnyObject, hasShape } from "./wire.ts";
 
+/** A handler's own copies. Whatever it does to them, no other policy sees it. */
 export interface Subject<Shape> {
-  /** The object as it came. On DELETE, the one that is to go. */
-  sent: JsonObject;
-  /** What the handler gets: `sent` itself for a validator, a copy for a mutator. */
+  request: AdmissionRequest;
+  /** For a validator, the object of `request`. For a mutator, a further copy to edit. */
   object: Shape;
   oldObject: Shape | undefined;
   placeholders: Placeholders;
 }
 
-export function subjectOf<Shape extends AnyObject>(request: AdmissionRequest, phase: AdmissionPhase): Subject<Shape> {
-  const sent = sentObjectOf(request);
+export function subjectOf<Shape extends AnyObject>(shared: AdmissionRequest, phase: AdmissionPhase): Subject<Shape> {
+  const request = copyRequest(shared);
   const placeholders = new Placeholders();
   const prepare = (json: JsonObject): Shape => {
-    const object: unknown = phase === "mutate" ? copyAsJson(json) : json;
+    const object: unknown = json;
     if (!hasShape<Shape>(object)) throw new InputError("the request's object is not a map");
     placeholders.fill(object, "metadata", {});
     return object;
   };
+  const sent = sentObjectOf(request);
   return {
-    sent,
-    object: prepare(sent),
+    request,
+    object: prepare(phase === "mutate" ? copyObject(sent) : sent),
     oldObject: request.oldObject ? prepare(request.oldObject) : undefined,
     placeholders,
   };
 }
 
+export function copyRequest(request: AdmissionRequest): AdmissionRequest {
+  const copy: unknown = hasShape<JsonObject>(request) && copyObject(request);
+  if (!hasShape<AdmissionRequest>(copy)) throw new InputError("the request is not a map");
+  return copy;
+}
+
+/** The object that the request is about. On DELETE, it is the object being deleted. */
 export function sentObjectOf(request: AdmissionRequest): JsonObject {
   const key = request.operation === "DELETE" ? "oldObject" : "object";
   const object = request[key];

@@ -1,25 +1,30 @@
-// Runs a function's policies on one AdmissionRequest, and makes one AdmissionResponse of their verdicts.
+// Runs a function's policies on one AdmissionRequest, and makes one AdmissionResponse of their decisions.
 import { type AdmissionRequest, type AdmissionResponse, admissionRequestSchema } from "../protocol/admission.ts";
 import { createPatch } from "../protocol/create-patch.ts";
+import { policyApplies, type RequestShape } from "../protocol/description.ts";
+import { PHASES } from "../protocol/headers.ts";
 import { type Json, valueAt } from "../protocol/json.ts";
 import { explain } from "../protocol/parse-input.ts";
 import { encodePatch } from "../protocol/patch.ts";
-import type { AdmissionPolicy, Decision } from "../sdk/policy.ts";
-import type { Invocation, Resources } from "./function.ts";
+import { joinViolations, violationText } from "../protocol/violation.ts";
+import { isWorkload } from "../sdk/pods/workloads.ts";
+import type { AdmissionPolicy, Decision, RoutedRequest } from "../sdk/policy.ts";
 import { HttpError, httpErrorOf, noteSecret } from "./http-error.ts";
+import type { Invocation, Resources } from "./invocation.ts";
 
 export async function admit(
   invocation: Invocation,
   policies: AdmissionPolicy[],
   resources: Resources,
 ): Promise<AdmissionResponse> {
-  const request = readRequest(invocation.body);
+  const request: RoutedRequest = readRequest(invocation.body);
+  if (invocation.podTemplate) request.podTemplate = invocation.podTemplate.split(".");
   invocation.uid = request.uid || invocation.uid;
   const isSecret = noteSecret(request);
   try {
-    const response = await respond(request, policies, resources, invocation.uid);
+    const response = await respond(request, policies, resources, invocation);
     const { kind, operation, namespace, name } = request;
-    // The reasons stay out of this line: they may quote the object.
+    // The violations are not logged, because they may quote the object.
     const fields = { uid: invocation.uid, kind: kind.kind, operation, namespace, name };
     if (response.allowed) resources.log("debug", "allowed", fields);
     else resources.log("info", "denied", fields);
@@ -40,47 +45,68 @@ function readRequest(body: Json): AdmissionRequest {
 }
 
 async function respond(
-  original: AdmissionRequest,
+  original: RoutedRequest,
   policies: AdmissionPolicy[],
   { settingsOf, stateOf, log }: Resources,
-  uid: string | undefined,
+  { uid, wantsDetails }: Invocation,
 ): Promise<AdmissionResponse> {
-  const verdicts: Decision[] = [];
-  const evaluate = (policy: AdmissionPolicy, request: AdmissionRequest) =>
-    policy.evaluate({
-      request,
-      settings: settingsOf(policy),
-      state: stateOf(policy),
-      log: (message, fields) => log("info", message, { ...fields, uid }),
-    });
-
+  const decisions: Decision[] = [];
   let request = original;
-  for (const policy of policies) {
-    if (policy.phase !== "mutate" || !policy.appliesTo(request)) continue;
-    const verdict = await evaluate(policy, request);
-    verdicts.push(verdict);
-    if (verdict.object) request = { ...request, object: verdict.object };
+  for (const phase of PHASES) {
+    for (const policy of policies) {
+      if (policy.phase !== phase || !policyApplies(policy, shapeOf(request))) continue;
+      const decision = await policy.evaluate({
+        request,
+        settings: settingsOf(policy),
+        state: stateOf(policy),
+        log: (message, fields) => log("info", message, { ...fields, uid }),
+      });
+      decisions.push(decision);
+      if (decision.object) request = { ...request, object: decision.object };
+    }
   }
-  // Made before any validator runs, so that nothing a validator writes can reach it.
-  const operations = request === original ? [] : createPatch(original.object ?? null, request.object ?? null);
-  const patch = operations.length === 0 ? undefined : encodePatch(operations);
 
-  for (const policy of policies) {
-    if (policy.phase === "validate" && policy.appliesTo(request)) verdicts.push(await evaluate(policy, request));
-  }
-  return responseOf(original.uid, verdicts, patch);
+  const response = responseOf(original.uid, decisions, wantsDetails);
+  if (decisions.length === 0) return withSkip(response, policies, original, wantsDetails);
+  const patch = response.allowed ? createPatch(original.object ?? null, request.object ?? null) : [];
+  return patch.length === 0 ? response : { ...response, patch: encodePatch(patch), patchType: "JSONPatch" };
 }
 
-function responseOf(uid: string, verdicts: Decision[], patch: string | undefined): AdmissionResponse {
-  const reasons = verdicts.flatMap((verdict) => verdict.reasons);
-  const warnings = verdicts.flatMap((verdict) => verdict.warnings);
-  const response: AdmissionResponse = { uid, allowed: reasons.length === 0 };
+function shapeOf(request: RoutedRequest): RequestShape {
+  const { kind, subResource = "", operation, podTemplate } = request;
+  const isCustomWorkload = podTemplate !== undefined && isWorkload(request);
+  return { group: kind.group, kind: kind.kind, subresource: subResource, operation, isCustomWorkload };
+}
+
+function responseOf(uid: string, decisions: Decision[], wantsDetails: boolean): AdmissionResponse {
+  const warnings = decisions.flatMap((decision) => decision.warnings);
+  const found = decisions.flatMap((decision) => decision.violations);
+  const response: AdmissionResponse = { uid, allowed: found.length === 0 };
   if (warnings.length > 0) response.warnings = [...new Set(warnings)];
-  if (!response.allowed) {
-    response.status = { code: 403, reason: "Forbidden", message: [...new Set(reasons)].join("; ") };
-  } else if (patch !== undefined) {
-    response.patch = patch;
-    response.patchType = "JSONPatch";
-  }
+  if (response.allowed) return response;
+
+  const violations = [
+    ...new Map(found.map((one) => [`${one.check} ${one.container} ${violationText(one)}`, one])).values(),
+  ];
+  response.status = { code: 403, reason: "Forbidden", message: joinViolations(violations) };
+  if (wantsDetails)
+    response.status.details = { causes: violations.map(({ check, ...rest }) => ({ reason: check, ...rest })) };
   return response;
+}
+
+/** No policy was about the request. If a wrong `podTemplate` may be why, the user is told. */
+function withSkip(
+  response: AdmissionResponse,
+  policies: AdmissionPolicy[],
+  request: RoutedRequest,
+  wantsDetails: boolean,
+): AdmissionResponse {
+  const asWorkload = { ...shapeOf(request), isCustomWorkload: true };
+  if (request.podTemplate && policies.some((policy) => policyApplies(policy, asWorkload))) {
+    const place = request.podTemplate.join(".");
+    response.warnings = [
+      `found no pod template at ${place}, so this object was not checked; see podTemplate in the route`,
+    ];
+  }
+  return wantsDetails ? { ...response, skipped: true } : response;
 }

@@ -1,12 +1,19 @@
 // Reads a call and answers it, within the limits on time, size and calls at once.
 import type { IncomingMessage } from "node:http";
 import { messageOf } from "../protocol/errors.ts";
-import { CALL_ID_HEADER, PARAMS_HEADER, PHASE_HEADER } from "../protocol/headers.ts";
+import {
+  CALL_ID_HEADER,
+  DETAILS_HEADER,
+  PARAMS_HEADER,
+  PHASE_HEADER,
+  POD_TEMPLATE_HEADER,
+} from "../protocol/headers.ts";
 import { type Json, parseJson } from "../protocol/json.ts";
 import { MAX_CONVERSION_BYTES, MAX_REVIEW_BYTES, MIB } from "../protocol/limits.ts";
 import type { Config } from "./config.ts";
-import type { Invocation, LoadedFunction } from "./function.ts";
+import type { LoadedFunction } from "./function.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
+import type { Invocation } from "./invocation.ts";
 import type { Log } from "./log.ts";
 
 export type SendReply = (status: number, body: object) => void;
@@ -21,6 +28,8 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
       body: null,
       phase: headerOf(request, PHASE_HEADER),
       params: headerOf(request, PARAMS_HEADER) ?? "",
+      podTemplate: headerOf(request, POD_TEMPLATE_HEADER),
+      wantsDetails: headerOf(request, DETAILS_HEADER) !== undefined,
       uid: headerOf(request, CALL_ID_HEADER),
     };
     let chunks: Buffer[] = [];

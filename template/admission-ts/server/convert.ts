@@ -5,8 +5,8 @@ import type { JsonObject } from "../protocol/json.ts";
 import { explain } from "../protocol/parse-input.ts";
 import { describeValue } from "../protocol/text.ts";
 import type { ConversionPolicy } from "../sdk/policy.ts";
-import type { Invocation } from "./function.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
+import type { Invocation } from "./invocation.ts";
 import type { Log } from "./log.ts";
 
 /** Probes and admission calls share this thread, and must not wait for a long list. */

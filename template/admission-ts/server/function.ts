@@ -1,38 +1,23 @@
 // A handler file's default export, made ready to answer calls.
 import type { ConvertedKind } from "../protocol/conversion.ts";
+import type { PolicyDescription } from "../protocol/description.ts";
 import { InputError } from "../protocol/errors.ts";
 import type { Phase } from "../protocol/headers.ts";
-import { type Json, valueAt } from "../protocol/json.ts";
+import { valueAt } from "../protocol/json.ts";
 import { describeValue } from "../protocol/text.ts";
 import { type AdmissionPolicy, isPolicy, type Policy } from "../sdk/policy.ts";
 import { admit } from "./admit.ts";
 import { convert } from "./convert.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
+import type { Invocation } from "./invocation.ts";
 import type { Log } from "./log.ts";
 import { loadSettings } from "./settings.ts";
-
-/** One call, as it came over HTTP. */
-export interface Invocation {
-  body: Json;
-  /** The phase header. Without it, the function does all that it can. */
-  phase: string | undefined;
-  /** The params header, or empty. */
-  params: string;
-  /** For log lines. It starts as the call's id, and is the request's own uid once that is read. */
-  uid: string | undefined;
-}
 
 export interface LoadedFunction {
   phases: Phase[];
   converts: ConvertedKind[];
+  policies: PolicyDescription[];
   answer(invocation: Invocation): Promise<object>;
-}
-
-/** What the policies of one call are run with. */
-export interface Resources {
-  settingsOf(policy: AdmissionPolicy): unknown;
-  stateOf(policy: AdmissionPolicy): unknown;
-  log: Log;
 }
 
 const PHASE_ORDER: Phase[] = ["mutate", "validate", "convert"];
@@ -53,6 +38,7 @@ export async function loadFunction(
   return {
     phases,
     converts: conversions.map(({ kind, apiVersions }) => ({ kind, apiVersions })),
+    policies: describePolicies(all),
     async answer(invocation) {
       const phase = invocation.phase ?? (valueAt(invocation.body, "desiredAPIVersion") ? "convert" : undefined);
       if (phase === "convert" && conversions.length > 0) return convert(invocation, conversions, log);
@@ -71,7 +57,13 @@ export async function loadFunction(
   };
 }
 
-function policiesIn(exported: unknown): Policy[] {
+export function describePolicies(policies: Policy[]): PolicyDescription[] {
+  return policies
+    .filter((policy) => policy.phase !== "convert")
+    .map(({ phase, form, kinds, operations, subresources }) => ({ phase, form, kinds, operations, subresources }));
+}
+
+export function policiesIn(exported: unknown): Policy[] {
   const items: unknown[] = [exported].flat(Number.POSITIVE_INFINITY);
   if (items.length > 0 && items.every(isPolicy)) return items;
   throw new InputError("the default export of handler.ts must be a policy, such as validatePods(…), or a list of them");

@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import type { IncomingMessage, Server } from "node:http";
 import { createRequire } from "node:module";
+import { DESCRIPTION_PATH } from "../protocol/description.ts";
 import { InputError, messageOf } from "../protocol/errors.ts";
 import { stringifyJson } from "../protocol/json.ts";
 import { callHandler, type SendReply } from "./calls.ts";
@@ -44,6 +45,7 @@ async function start(exported: unknown): Promise<void> {
   function route(request: IncomingMessage, reply: SendReply): void {
     const path = request.url?.split("?", 1)[0];
     if (request.method === "POST") handleCall(request, reply);
+    else if (request.url === DESCRIPTION_PATH) reply(200, { policies: loaded.policies });
     else if (path === "/_/info") reply(200, info);
     else if (path === "/_/health" || path === "/_/ready") {
       // OpenFaaS CE asks only /_/health, for readiness too, so both must turn.

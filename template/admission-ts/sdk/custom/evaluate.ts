@@ -3,11 +3,12 @@ import type { AdmissionPhase } from "../../protocol/headers.ts";
 import { equalJson, type JsonObject, valueAt } from "../../protocol/json.ts";
 import type { Problem } from "../../protocol/parse-input.ts";
 import { formatPath } from "../../protocol/text.ts";
+import type { Violation } from "../../protocol/violation.ts";
 import { changedKeys, onlyRemovesFinalizers } from "../changes.ts";
-import { evaluateObject, type ObjectReview } from "../objects.ts";
+import { evaluateObject } from "../object-policy.ts";
 import type { Decision, PolicyCall } from "../policy.ts";
-import { allowed, asWarning, type Handler } from "../review.ts";
-import { sentObjectOf } from "../subject.ts";
+import { allowed, asWarning, type Handler, type ObjectReview } from "../review.ts";
+import { copyRequest, sentObjectOf } from "../subject.ts";
 import type { AnyObject } from "../wire.ts";
 import { type Fit, fit } from "./fit.ts";
 import { withEdits } from "./merge.ts";
@@ -17,13 +18,13 @@ const MAX_PROBLEMS_SHOWN = 10;
 
 /** A request's objects in one version, each held to that version's schema. */
 interface Stage {
-  /** Before any default. On DELETE, the object that is to go. */
+  /** Before any default. On DELETE, the object being deleted. */
   sent: JsonObject;
   current: Fit;
   old: Fit | undefined;
-  reasons: string[];
-  /** Faults that the stored object has already, in a part that this request leaves alone. */
-  excused: string[];
+  violations: Violation[];
+  /** Violations that the stored object has already, in a part that this request does not change. */
+  excused: Violation[];
 }
 
 export async function evaluateCustom<Shape extends AnyObject, Settings, State>(
@@ -37,34 +38,36 @@ export async function evaluateCustom<Shape extends AnyObject, Settings, State>(
   const version = versions.find(`${request.kind.group}/${request.kind.version}`);
   const sent = sentObjectOf(request);
   const own = stageOf(version, sent, request.oldObject ?? undefined, "");
-  if (own.reasons.length > 0) return { reasons: own.reasons, warnings: [] };
+  if (own.violations.length > 0) return { violations: own.violations, warnings: [] };
 
-  // Until it is known to be a sound object of the hub version.
+  // True until the object is known to be valid in the hub version.
   let isUnfit = true;
   try {
     const toHub = ({ object }: Fit) => versions.convert(object, hub.apiVersion);
     const inHub =
       version === hub ? own : stageOf(hub, toHub(own.current), own.old && toHub(own.old), `as ${hub.name}, `);
-    if (inHub.reasons.length > 0) return { reasons: inHub.reasons, warnings: [] };
+    if (inHub.violations.length > 0) return { violations: inHub.violations, warnings: [] };
     isUnfit = inHub.current.problems.length > 0;
 
     const objects = { object: request.object && inHub.current.object, oldObject: inHub.old?.object };
-    const verdict = await evaluateObject<Shape, Settings, State>(
+    const decision = await evaluateObject<Shape, Settings, State>(
       phase,
       { ...call, request: { ...request, ...objects } },
-      (review) => handler(Object.assign(review, { request })),
+      (review) => handler(Object.assign(review, { request: copyRequest(request) })),
     );
     if (phase === "validate" && request.operation === "UPDATE" && !request.subResource) {
       const excused = own.excused.length > 0 ? own.excused : inHub.excused;
-      verdict.warnings.push(...excused.map((text) => asWarning(`already stored, but no longer valid: ${text}`)));
+      decision.warnings.push(
+        ...excused.map(({ message }) => asWarning(`already stored, but no longer valid: ${message}`)),
+      );
     }
-    if (!verdict.object || version === hub) return verdict;
-    if (equalJson(verdict.object, inHub.sent)) return { ...verdict, object: own.current.object };
-    // Both go the same way back, so that only the edits differ, and nothing that the conversion itself respells.
+    if (!decision.object || version === hub) return decision;
+    if (equalJson(decision.object, inHub.sent)) return { ...decision, object: own.current.object };
+    // Both are converted back in the same way. They then differ only in the edits, and not in what the conversion rewrites.
     const fromHub = (object: JsonObject) => versions.convert(object, version.apiVersion);
-    return { ...verdict, object: withEdits(own.current.object, fromHub(inHub.sent), fromHub(verdict.object)) };
+    return { ...decision, object: withEdits(own.current.object, fromHub(inHub.sent), fromHub(decision.object)) };
   } catch (thrown) {
-    // The code may trip over an object that its types do not describe, which must still be able to finish its deletion.
+    // A handler may throw on an object that does not match its types. That object must still be able to finish its deletion.
     if (isUnfit && request.oldObject && onlyRemovesFinalizers(request.oldObject, sent)) return allowed();
     throw thrown;
   }
@@ -75,17 +78,20 @@ function stageOf({ schema }: Version, sent: JsonObject, stored: JsonObject | und
   const old = stored && fit(schema, stored);
   const known = new Set(old?.problems.map(lineOf));
   const touches = stored && current.problems.length > 0 ? touchedBy(stored, sent) : () => true;
-  const [reasons, excused]: [string[], string[]] = [[], []];
+  const [violations, excused]: [Violation[], Violation[]] = [[], []];
   for (const problem of current.problems) {
     const line = lineOf(problem);
-    (known.has(line) && !touches(problem) ? excused : reasons).push(prefix + line);
+    (known.has(line) && !touches(problem) ? excused : violations).push({
+      message: prefix + line,
+      field: formatPath(problem.path) || undefined,
+    });
   }
-  return { sent, current, old, reasons: firstOf(reasons), excused: firstOf(excused) };
+  return { sent, current, old, violations: firstOf(violations), excused: firstOf(excused) };
 }
 
 /**
  * Whether an UPDATE changes the part that has the problem: all of `spec`, say, or one field of `metadata`. Excusing
- * single fields would let new faults in, since zod skips the refinements around a field that has failed.
+ * single fields would let new violations in, since zod skips the refinements around a field that has failed.
  */
 function touchedBy(stored: JsonObject, sent: JsonObject): (problem: Problem) => boolean {
   const changed = changedKeys(stored, sent).filter((key) => key !== "metadata");
@@ -100,7 +106,7 @@ function lineOf({ path, text }: Problem): string {
   return path.length === 0 ? text : `${formatPath(path)}: ${text}`;
 }
 
-function firstOf(lines: string[]): string[] {
-  const rest = lines.length - MAX_PROBLEMS_SHOWN;
-  return rest > 0 ? [...lines.slice(0, MAX_PROBLEMS_SHOWN), `and ${rest} more`] : lines;
+function firstOf(violations: Violation[]): Violation[] {
+  const rest = violations.length - MAX_PROBLEMS_SHOWN;
+  return rest > 0 ? [...violations.slice(0, MAX_PROBLEMS_SHOWN), { message: `and ${rest} more` }] : violations;
 }

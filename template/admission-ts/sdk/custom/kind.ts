@@ -1,10 +1,11 @@
 // A custom kind, declared with a zod schema for each version.
 import * as z from "zod";
 import { InputError } from "../../protocol/errors.ts";
-import type { AdmissionPhase } from "../../protocol/headers.ts";
+import { type AdmissionPhase, PHASES } from "../../protocol/headers.ts";
 import { parseInput } from "../../protocol/parse-input.ts";
-import { coversSubresource, type ObjectArguments, objectOptionsSchema, refuseOtherKinds } from "../objects.ts";
+import { type ObjectArguments, objectOptionsSchema, refuseOtherKinds } from "../object-policy.ts";
 import { defineConversion, definePolicy, isFunction, isObjectSchema, type Policy, readArguments } from "../policy.ts";
+import { ratchetFinalizers } from "../ratchet.ts";
 import type { AnyObject, ObjectMeta } from "../wire.ts";
 import { evaluateCustom } from "./evaluate.ts";
 import { refuseRewrites } from "./rewrites.ts";
@@ -62,29 +63,33 @@ export function defineKind(definition: unknown): CustomKind {
   const versions = readDefinition(definition);
   const { group, kind, apiVersions } = versions;
 
-  const policyFor: CustomKind["policyFor"] = (phase, given) => {
+  function define<Shape extends AnyObject, Settings, State>(
+    form: "object" | "schema",
+    phase: AdmissionPhase,
+    given: ObjectArguments<Shape, Settings, State>,
+  ): Policy {
     const { options, handler } = readArguments(given, objectOptionsSchema);
     refuseOtherKinds(kind, options);
-    return definePolicy({
+    return definePolicy<Settings, State>({
       ...options,
       phase,
-      appliesTo: (request) =>
-        request.kind.kind === kind && request.kind.group === group && coversSubresource(request, options.subresources),
-      evaluate: (call) => evaluateCustom(versions, phase, call, handler),
+      form,
+      kinds: [{ group, kind }],
+      evaluate: ratchetFinalizers((call) => evaluateCustom(versions, phase, call, handler)),
     });
-  };
+  }
+  const policyFor: CustomKind["policyFor"] = (phase, given) => define("object", phase, given);
 
-  // Every policy of a kind applies its schemas first, so these two need no handler. The route decides about `status`.
-  const policies = (["mutate", "validate"] as const).map((phase) =>
-    policyFor(phase, [{ subresources: ["status"] }, () => {}]),
-  );
+  // Every policy of a kind applies its schemas first, so these two need no handler. They check `status` only if a
+  // route sends it.
+  const policies = PHASES.map((phase) => define("schema", phase, [{ subresources: ["status"] }, () => {}]));
   if (apiVersions.length > 1) {
     policies.push(defineConversion({ kind, apiVersions, convert: (object, to) => versions.convert(object, to) }));
   }
   return Object.assign(policies, { schema: versions.hub.schema, policyFor });
 }
 
-/** Bundling checks no types, and a policy for a misspelt kind would allow everything. */
+/** The bundler does not check types, so they are checked here. A policy for a misspelt kind would allow everything. */
 function readDefinition(definition: unknown): Versions {
   const converter = z.custom<VersionConversion["toHub"]>(isFunction, "expected a function");
   const schema = z.strictObject({

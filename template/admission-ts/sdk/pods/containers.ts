@@ -1,15 +1,16 @@
-import type { V1Container } from "@kubernetes/client-node";
+import type { V1Container, V1PodSpec } from "@kubernetes/client-node";
 import { InputError } from "../../protocol/errors.ts";
+import { isJsonObject } from "../../protocol/json.ts";
 import type { Placeholders } from "../draft.ts";
 import { hasShape, type Wire } from "../wire.ts";
-import type { PodSpec } from "./review.ts";
 
 export type Container = Wire<V1Container>;
+export type PodSpec = Wire<V1PodSpec>;
 
 /** A sidecar is an init container that keeps running. A debug container is an ephemeral one. */
 export type ContainerRole = "main" | "init" | "sidecar" | "debug";
 
-/** A container of the pod itself, so that a mutator's edits count. `role` and `fieldPath` reach no patch. */
+/** This is the pod's own container, so a mutator can edit it. `role` and `fieldPath` never reach a patch. */
 export interface PodContainer extends Container {
   image: string;
   readonly role: ContainerRole;
@@ -27,12 +28,29 @@ export function containersOf(spec: PodSpec, specPath: string, placeholders: Plac
       if (!hasShape<PodContainer>(container)) throw new InputError(`${fieldPath}: expected a map`);
       // A mutator sees the object before the API server has checked that each container has an image.
       placeholders.fill(container, "image", "");
-      return Object.defineProperties(container, {
-        role: { value: roleOf(container, list), configurable: true, enumerable: false },
-        fieldPath: { value: fieldPath, configurable: true, enumerable: false },
-      });
+      // They are ordinary keys, so that a copy of the container has them too.
+      Object.assign(container, { role: roleOf(container, list), fieldPath });
+      return Object.defineProperty(container, "toJSON", WITHOUT_OUR_KEYS);
     }),
   );
+}
+
+const WITHOUT_OUR_KEYS = {
+  configurable: true,
+  value(this: PodContainer) {
+    const { role: _role, fieldPath: _fieldPath, ...container } = this;
+    return container;
+  },
+};
+
+/** A mutator may have added a copy of a container to the pod. `role` and `fieldPath` are taken out of such copies. */
+export function removeOurKeys(spec: PodSpec | undefined): void {
+  const containers: unknown[] = CONTAINER_LISTS.flatMap((list) => spec?.[list] ?? []);
+  for (const container of containers) {
+    if (!isJsonObject(container) || "toJSON" in container || !("fieldPath" in container)) continue;
+    delete container.role;
+    delete container.fieldPath;
+  }
 }
 
 function roleOf(container: Container, list: (typeof CONTAINER_LISTS)[number]): ContainerRole {

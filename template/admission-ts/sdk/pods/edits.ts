@@ -2,16 +2,16 @@
 import type { AdmissionRequest } from "../../protocol/admission.ts";
 import { equalJson, isJsonObject, type Json, type JsonObject, valueAt } from "../../protocol/json.ts";
 import { keepRestoringEdits } from "./restore.ts";
-import { isOwned, podIn, type Workload, workloadOf } from "./workloads.ts";
+import { builtInWorkloadOf, isOwned, podIn, type Workload } from "./workloads.ts";
 
-/** `sent` with those edits that the workload can take now. */
+/** Returns `sent` with those of the edits that the workload can accept in this request. */
 export function permittedEdits(
   workload: Workload,
   { oldObject }: AdmissionRequest,
   sent: JsonObject,
   edited: JsonObject,
 ): JsonObject {
-  // Its controller would see a template that it did not write, and make another workload, without end.
+  // The controller would see a template that it did not write and create another workload, again and again.
   if (isOwned(workload, sent)) return sent;
   if (!oldObject) return edited;
   // Changing `replicas` must not start a rollout.
@@ -19,9 +19,9 @@ export function permittedEdits(
   return workload.immutable ? keepRestoringEdits(sent, edited, oldObject) : edited;
 }
 
-/** For a mutator of whole objects: the same rules hold for a Pod's spec or a template, and the rest is its own. */
+/** For a mutator of whole objects. The same rules limit its edits to a Pod's spec or a template. It may edit the rest. */
 export function protectPod(request: AdmissionRequest, sent: JsonObject, edited: JsonObject): JsonObject {
-  const workload = workloadOf(request);
+  const workload = builtInWorkloadOf(request);
   if (!workload) return edited;
   const path = workload.podPath.length === 0 ? ["spec"] : workload.podPath;
   const permitted = valueAt(permittedEdits(workload, request, sent, edited), ...path);

@@ -1,40 +1,29 @@
 // Policies about pods, wherever they are: in a Pod, or in a workload's template.
 import * as z from "zod";
 import type { AdmissionPhase } from "../../protocol/headers.ts";
-import { equalJson } from "../../protocol/json.ts";
-import { WORKLOAD_KINDS } from "../../protocol/kinds.ts";
-import type { ReadWatch } from "../changes.ts";
-import { copyAsJson } from "../draft.ts";
+import { WORKLOAD_GROUPS, WORKLOAD_KINDS, type WorkloadKind } from "../../protocol/kinds.ts";
 import {
-  type Decision,
   definePolicy,
   isFunction,
   optionsSchema,
   type Policy,
   type PolicyArguments,
-  type PolicyCall,
   type PolicyOptions,
   readArguments,
 } from "../policy.ts";
-import { allowed, asWarning, type Handler, runHandler } from "../review.ts";
-import { subjectOf } from "../subject.ts";
-import { type AnyObject, hasShape } from "../wire.ts";
-import { permittedEdits } from "./edits.ts";
-import { type Pod, PodParts, type PodReview } from "./review.ts";
-import { type Reads, watchChanges } from "./updates.ts";
-import { changesPod, isOwned, podIn, type Workload, type WorkloadKind, workloadOf } from "./workloads.ts";
+import type { Handler } from "../review.ts";
+import { evaluatePod } from "./evaluate.ts";
+import type { PodReview } from "./review.ts";
 
 export interface PodOptions<Settings = unknown, State = unknown> extends PolicyOptions<Settings, State> {
   operations?: readonly ("CREATE" | "UPDATE" | "DELETE")[];
-  /** By default, Pods and every kind with a pod template. Without "Pod", an owned workload is denied like any other. */
-  kinds?: readonly WorkloadKind[];
   /**
-   * A Pod's UPDATE is judged only if the handler reads a field that changed. This narrows that to some keys.
-   *
-   * @example
-   * reads: { labels: (key) => key === "team" }
+   * By default: Pods, every built-in kind with a pod template, and the custom workloads that a route names. If the list
+   * leaves out "Pod", a workload that a controller owns is denied like any other.
    */
-  reads?: Reads<NoInfer<Settings>>;
+  kinds?: readonly WorkloadKind[];
+  /** @deprecated It has no effect. An UPDATE of a Pod's labels or annotations is denied only for a new violation. */
+  reads?: Partial<Record<"labels" | "annotations", (key: string, settings: NoInfer<Settings>) => boolean>>;
 }
 
 type PodHandler<Settings, State> = Handler<PodReview<Settings, State>>;
@@ -51,7 +40,7 @@ const podOptionsSchema = optionsSchema.extend({
 });
 
 /**
- * Judges Pods and the pod templates of workloads. What already runs is not judged again until it changes.
+ * Validates Pods and the pod templates of workloads. What already runs is not denied until it changes.
  *
  * @example
  * export default validatePods(({ containers }) =>
@@ -65,7 +54,7 @@ export function validatePods<Settings, State>(...given: PodArguments<Settings, S
 }
 
 /**
- * Edits Pods and the pod templates of workloads, when they can take it. It may also deny, as a validator does.
+ * Edits Pods and the pod templates of workloads, when Kubernetes accepts an edit to them. It may also deny, as a validator does.
  *
  * @example
  * export default mutatePods(({ spec, labels, namespace }) => {
@@ -79,52 +68,13 @@ export function mutatePods<Settings, State>(...given: PodArguments<Settings, Sta
 
 function podPolicy<Settings, State>(phase: AdmissionPhase, given: PodArguments<Settings, State>): Policy {
   const { options, handler } = readArguments(given, podOptionsSchema);
-  const kinds: readonly string[] = options.kinds ?? WORKLOAD_KINDS;
+  const { kinds, operations } = options;
+  const scope = { coversCreate: operations?.includes("CREATE") ?? true, coversPods: kinds?.includes("Pod") ?? true };
   return definePolicy<Settings, State>({
     ...options,
     phase,
-    appliesTo: (request) => kinds.includes(request.kind.kind) && changesPod(request),
-    evaluate: (call) => evaluatePod(phase, call, handler, options),
+    form: "pods",
+    kinds: kinds?.map((kind) => ({ group: WORKLOAD_GROUPS[kind], kind })),
+    evaluate: (call) => evaluatePod({ phase, handler, ...scope }, call),
   });
-}
-
-async function evaluatePod<Settings, State>(
-  phase: AdmissionPhase,
-  call: PolicyCall<Settings, State>,
-  handler: PodHandler<Settings, State>,
-  { reads = {}, kinds = WORKLOAD_KINDS }: PodOptions<Settings, State>,
-): Promise<Decision> {
-  const { request } = call;
-  const workload = workloadOf(request);
-  const { sent, object, oldObject, placeholders } = subjectOf<AnyObject>(request, phase);
-  const pod = workload && podOf(workload, object);
-  // A workload with no template runs nothing, and the API server has better words for it than we do.
-  if (!workload || !pod) return allowed();
-
-  const stored = request.operation === "UPDATE" ? request.oldObject : undefined;
-  let changes: ReadWatch | undefined;
-  if (stored && workload.podPath.length === 0) {
-    changes = watchChanges(pod, { before: stored, after: sent }, reads, call.settings);
-    if (!changes) return allowed();
-  } else if (stored && equalJson(podIn(workload, stored), podIn(workload, sent))) {
-    return allowed();
-  }
-
-  const parts = new PodParts(pod, workload.podPath, placeholders);
-  const storedPod = podOf(workload, oldObject);
-  const given = { object, oldObject, oldPod: storedPod && new PodParts(storedPod, workload.podPath, placeholders) };
-  let verdict = await runHandler(call, (review) => handler(Object.assign(parts, review, given)));
-  if (changes?.wasRead === false) verdict = allowed();
-  placeholders.remove();
-  // Nobody would see a controller's denial. But anyone can forge an owner, so this needs its Pods to be judged.
-  if (request.operation !== "DELETE" && kinds.includes("Pod") && isOwned(workload, sent)) {
-    verdict = { reasons: [], warnings: [...verdict.warnings, ...verdict.reasons.map(asWarning)] };
-  }
-  if (phase === "validate") return verdict;
-  return { ...verdict, object: permittedEdits(workload, request, sent, copyAsJson(object)) };
-}
-
-function podOf({ podPath }: Workload, object: AnyObject | undefined): Pod | undefined {
-  const pod = podPath.reduce<unknown>((parent, key) => Reflect.get(Object(parent), key), object);
-  return hasShape<Pod>(pod) ? pod : undefined;
 }

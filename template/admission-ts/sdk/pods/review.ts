@@ -1,17 +1,32 @@
 // What a pod policy's handler is given.
-import type { V1PodSpec, V1Toleration } from "@kubernetes/client-node";
-import type { Placeholders } from "../draft.ts";
-import type { ObjectReview } from "../objects.ts";
-import type { AnyObject, ObjectMeta, Wire } from "../wire.ts";
-import { containersOf, type PodContainer } from "./containers.ts";
 
-export type PodSpec = Wire<V1PodSpec>;
+import type { V1Toleration } from "@kubernetes/client-node";
+import type { AdmissionPhase } from "../../protocol/headers.ts";
+import type { Placeholders } from "../draft.ts";
+import type { ObjectReview } from "../review.ts";
+import { type AnyObject, hasShape, type ObjectMeta, type Wire } from "../wire.ts";
+import { containersOf, type PodContainer, type PodSpec } from "./containers.ts";
+import type { Workload } from "./workloads.ts";
+
 export type Toleration = Wire<V1Toleration>;
 
-/** A Pod, or a workload's template of one. */
+/** A Pod, or a workload's pod template. */
 export interface Pod {
   metadata?: ObjectMeta;
   spec?: PodSpec;
+}
+
+export interface PodParts {
+  /** The init, sidecar, main and debug containers. To add or remove one, edit `spec`. */
+  readonly containers: readonly PodContainer[];
+  /** The spec of the Pod, or of the workload's template. */
+  readonly spec: PodSpec;
+  /** The labels of the Pod, or of the template. A mutator may write here even if there are none yet. */
+  readonly labels: Record<string, string>;
+  /** The annotations of the Pod, or of the template. A mutator may write here even if there are none yet. */
+  readonly annotations: Record<string, string>;
+  /** Where a field of the pod is in the object: for a Deployment, "spec.volumes" is "spec.template.spec.volumes". */
+  readonly pathTo: (field: string) => string;
 }
 
 export interface PodReview<Settings = unknown, State = unknown>
@@ -21,43 +36,46 @@ export interface PodReview<Settings = unknown, State = unknown>
   readonly oldPod: PodParts | undefined;
 }
 
-// Each part is fetched when the handler asks for it, which is how the rules on UPDATE learn what a policy reads.
-// A class, because getters made anew for each request keep that request in memory until a full collection.
-export class PodParts {
-  readonly #pod: Pod;
-  readonly #podPath: string[];
-  readonly #placeholders: Placeholders;
+interface Source {
+  pod: Pod;
+  pathTo: PodParts["pathTo"];
+  placeholders: Placeholders;
+  phase: AdmissionPhase;
+}
 
-  constructor(pod: Pod, podPath: string[], placeholders: Placeholders) {
-    this.#pod = pod;
-    this.#podPath = podPath;
-    this.#placeholders = placeholders;
-  }
+const SOURCE = Symbol("source");
+type Sourced = { [SOURCE]: Source };
 
-  /** Where a field of the pod is in the object: for a Deployment, "spec.volumes" is "spec.template.spec.volumes". */
-  readonly pathTo = (field: string): string => [...this.#podPath, field].join(".");
+const specOf = ({ pod, placeholders }: Source) => placeholders.fill(pod, "spec", { containers: [] });
 
-  /** The init, sidecar, main and debug containers. To add or remove one, edit `spec`. */
-  get containers(): readonly PodContainer[] {
-    return containersOf(this.spec, this.pathTo("spec"), this.#placeholders);
-  }
+function mapOf({ pod, placeholders, phase }: Source, key: "labels" | "annotations"): Record<string, string> {
+  // Only a mutator writes to the map, so a validator's object stays as it was sent.
+  if (phase === "validate") return pod.metadata?.[key] ?? {};
+  return placeholders.fill(placeholders.fill(pod, "metadata", {}), key, {});
+}
 
-  /** The spec of the Pod, or of the workload's template. */
-  get spec(): PodSpec {
-    return this.#placeholders.fill(this.#pod, "spec", { containers: [] });
-  }
+const part = (read: (source: Source) => unknown): PropertyDescriptor => ({
+  // A spread, `Object.keys` and `Object.assign` see only own, enumerable properties.
+  enumerable: true,
+  get(this: Sourced) {
+    return read(this[SOURCE]);
+  },
+});
 
-  /** The labels of the Pod, or of the template. A mutator may write here even if there are none yet. */
-  get labels(): Record<string, string> {
-    return this.#placeholders.fill(this.#metadata(), "labels", {});
-  }
+// Each part is read when the handler asks for it. So `containers` includes one that the handler has just added, and
+// the rule for a changed spec can see what was read. All requests share these getters: new ones for each request
+// would keep that request in memory until a full garbage collection.
+const PARTS = Object.entries({
+  containers: part((source) => containersOf(specOf(source), source.pathTo("spec"), source.placeholders)),
+  spec: part(specOf),
+  labels: part((source) => mapOf(source, "labels")),
+  annotations: part((source) => mapOf(source, "annotations")),
+});
 
-  /** The annotations of the Pod, or of the template. A mutator may write here even if there are none yet. */
-  get annotations(): Record<string, string> {
-    return this.#placeholders.fill(this.#metadata(), "annotations", {});
-  }
-
-  #metadata(): ObjectMeta {
-    return this.#placeholders.fill(this.#pod, "metadata", {});
-  }
+export function podPartsOf(pod: Pod, { podPath }: Workload, phase: AdmissionPhase, placeholders: Placeholders) {
+  const pathTo = (field: string) => [...podPath, field].join(".");
+  const parts: unknown = { pathTo, [SOURCE]: { pod, pathTo, placeholders, phase } };
+  for (const [key, descriptor] of PARTS) Object.defineProperty(parts, key, descriptor);
+  if (!hasShape<PodParts>(parts)) throw new Error("the pod's parts are not a map");
+  return parts;
 }

@@ -1,51 +1,52 @@
-// When a stored Pod is judged again: a policy must neither trap what already runs nor let new code in.
-import { type JsonObject, valueAt } from "../../protocol/json.ts";
-import { addsFinalizer, changedKeys, changedMetadata, hasNewItem, ReadWatch } from "../changes.ts";
-import { CONTAINER_LISTS } from "./containers.ts";
-import type { Pod } from "./review.ts";
+// What an UPDATE does to a pod. A policy must not block work on what already runs, and must not let new code in.
 
-/** Which labels and annotations matter to a policy. Without a test, all of a map do once the handler looks at it. */
-export interface Reads<Settings> {
-  labels?: (key: string, settings: Settings) => boolean;
-  annotations?: (key: string, settings: Settings) => boolean;
+import type { AdmissionRequest } from "../../protocol/admission.ts";
+import { equalJson, type JsonObject, valueAt } from "../../protocol/json.ts";
+import { addsFinalizer, changedKeys, changedMetadata, hasNewItem } from "../changes.ts";
+import { podIn, type Workload } from "./workloads.ts";
+
+/** `all` is a new object, or a workload whose template changes. */
+export type PodChange = "none" | "metadata" | "spec" | "all";
+
+export function podChangeOf(workload: Workload, { operation, object, oldObject }: AdmissionRequest): PodChange {
+  if (operation !== "UPDATE" || !object || !oldObject) return "all";
+  if (workload.podPath.length > 0)
+    return equalJson(podIn(workload, oldObject), podIn(workload, object)) ? "none" : "all";
+  if (changesSpec(oldObject, object)) return "spec";
+  return changesMetadata(oldObject, object) ? "metadata" : "none";
 }
 
-/** A change under one of these is new code, or new resources for it. */
-const WHAT_RUNS: string[] = [...CONTAINER_LISTS, "resources"];
-
-/** The keys of a Pod's `metadata` and `spec` that an UPDATE changes. */
-interface PodChanges {
-  metadata: string[];
-  spec: string[];
-}
-
-/** Removing a finalizer or a scheduling gate is no change: it only lets the Pod go on. */
-function changesBetween(before: JsonObject, after: JsonObject): PodChanges {
+/** Removing a scheduling gate does not count. It only lets the Pod start. */
+function changesSpec(before: JsonObject, after: JsonObject): boolean {
   const addsGate = hasNewItem(valueAt(before, "spec", "schedulingGates"), valueAt(after, "spec", "schedulingGates"));
-  return {
-    metadata: changedMetadata(before, after).filter((key) => key !== "finalizers" || addsFinalizer(before, after)),
-    spec: changedKeys(before.spec, after.spec).filter((key) => key !== "schedulingGates" || addsGate),
-  };
+  return changedKeys(before.spec, after.spec).some((key) => key !== "schedulingGates" || addsGate);
 }
 
-/** Watches the fields of `pod` whose change makes a verdict count. Undefined when the UPDATE changes nothing. */
-export function watchChanges<Settings>(
-  pod: Pod,
-  { before, after }: { before: JsonObject; after: JsonObject },
-  reads: Reads<Settings>,
-  settings: Settings,
-): ReadWatch | undefined {
-  const changes = changesBetween(before, after);
-  if (changes.metadata.length + changes.spec.length === 0) return undefined;
+/** Removing a finalizer does not count. It only lets the Pod's deletion finish. */
+function changesMetadata(before: JsonObject, after: JsonObject): boolean {
+  return changedMetadata(before, after).some((key) => key !== "finalizers" || addsFinalizer(before, after));
+}
 
-  const matters = (field: string) => {
-    const test = field === "labels" || field === "annotations" ? reads[field] : undefined;
-    const keys = changedKeys(valueAt(before, "metadata", field), valueAt(after, "metadata", field));
-    return test === undefined || keys.some((key) => test(key, settings));
-  };
-  const reading = new ReadWatch();
-  for (const field of changes.metadata.filter(matters)) reading.watch(pod.metadata ?? {}, field);
-  for (const field of changes.spec) reading.watch(pod.spec ?? {}, field);
-  if (changes.spec.some((field) => WHAT_RUNS.includes(field))) reading.watch(pod, "spec");
-  return reading;
+/**
+ * Notes whether a handler reads the `metadata` and the `spec` of a Pod. It uses getters and not a Proxy, because
+ * `structuredClone` refuses a Proxy.
+ */
+export function watchReads(pods: Iterable<object | null | undefined>): Set<string> {
+  const read = new Set<string>();
+  for (const pod of pods) {
+    for (const key of ["metadata", "spec"]) {
+      if (!pod || !Object.hasOwn(pod, key)) continue;
+      let value: unknown = Reflect.get(pod, key);
+      Object.defineProperty(pod, key, {
+        get() {
+          read.add(key);
+          return value;
+        },
+        set(next: unknown) {
+          value = next;
+        },
+      });
+    }
+  }
+  return read;
 }

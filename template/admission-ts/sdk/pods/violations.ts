@@ -1,9 +1,33 @@
-// One wording for denials, in which the user's text stays short and printable.
+// One wording for violations. The value that the user wrote is shortened and made printable.
 import { describeValue } from "../../protocol/text.ts";
+import type { Violation } from "../../protocol/violation.ts";
 import type { PodContainer } from "./containers.ts";
 
+interface ViolationParts {
+  /** The field's path in the object, or in `container` if that is given. */
+  field: string;
+  container?: PodContainer;
+  found: unknown;
+  fix: string;
+  /** An id for this rule, where a policy has several. */
+  check?: string;
+}
+
 /**
- * A reason that gives the field, the value found and the fix.
+ * A violation whose message gives the field, the value found and the fix.
+ *
+ * @example
+ * violation({ container, field: "image", found: container.image, fix: "pin it to a version" });
+ * // spec.containers[0].image (container "web"): found "nginx", pin it to a version
+ */
+export function violation({ field, container, found, fix, check }: ViolationParts): Violation {
+  if (!container) return { message: fault(field, found, fix), field, check };
+  const message = fault(fieldOf(container, field), found, fix);
+  return { message, field: `${container.fieldPath}.${field}`, container: container.name, check };
+}
+
+/**
+ * Only the message of a {@link violation}, as a string.
  *
  * @example
  * fault("spec.hostPID", true, "remove it"); // spec.hostPID: found true, remove it
@@ -13,7 +37,7 @@ export function fault(field: string, found: unknown, fix: string): string {
 }
 
 /**
- * A container's field, as a reason names it.
+ * A container's field, as a message names it.
  *
  * @example
  * fieldOf(container, "image"); // spec.containers[0].image (container "web")

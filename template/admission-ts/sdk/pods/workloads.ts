@@ -1,12 +1,11 @@
-// Which requests hold a pod, and where.
+// Which requests hold a pod, and where it is.
+
 import type { AdmissionRequest } from "../../protocol/admission.ts";
 import { isJsonObject, type JsonObject, valueAt } from "../../protocol/json.ts";
-import type { WORKLOAD_KINDS } from "../../protocol/kinds.ts";
-
-export type WorkloadKind = (typeof WORKLOAD_KINDS)[number];
+import { isBuiltInWorkload, isPodTemplate, type WorkloadKind } from "../../protocol/kinds.ts";
+import type { RoutedRequest } from "../policy.ts";
 
 export interface Workload {
-  group: string;
   /** The keys that lead to the pod's `metadata` and `spec`. */
   podPath: string[];
   /** Whether the API server refuses most changes to the pod once it is stored. */
@@ -17,36 +16,37 @@ const TEMPLATE = ["spec", "template"];
 
 const WORKLOADS = new Map<string, Workload>(
   Object.entries({
-    Pod: { group: "", podPath: [], immutable: true },
-    ReplicationController: { group: "", podPath: TEMPLATE },
-    Deployment: { group: "apps", podPath: TEMPLATE },
-    ReplicaSet: { group: "apps", podPath: TEMPLATE },
-    StatefulSet: { group: "apps", podPath: TEMPLATE },
-    DaemonSet: { group: "apps", podPath: TEMPLATE },
-    Job: { group: "batch", podPath: TEMPLATE, immutable: true },
-    CronJob: { group: "batch", podPath: ["spec", "jobTemplate", ...TEMPLATE] },
+    Pod: { podPath: [], immutable: true },
+    ReplicationController: { podPath: TEMPLATE },
+    Deployment: { podPath: TEMPLATE },
+    ReplicaSet: { podPath: TEMPLATE },
+    StatefulSet: { podPath: TEMPLATE },
+    DaemonSet: { podPath: TEMPLATE },
+    Job: { podPath: TEMPLATE, immutable: true },
+    CronJob: { podPath: ["spec", "jobTemplate", ...TEMPLATE] },
   } satisfies Record<WorkloadKind, Workload>),
 );
 
-export function workloadOf({ kind }: AdmissionRequest): Workload | undefined {
-  const workload = WORKLOADS.get(kind.kind);
-  return workload?.group === kind.group ? workload : undefined;
+export function builtInWorkloadOf({ kind }: AdmissionRequest): Workload | undefined {
+  return isBuiltInWorkload(kind) ? WORKLOADS.get(kind.kind) : undefined;
+}
+
+/** A custom kind counts if its route names it, and the object has a pod template where the route says. */
+export function workloadOf(request: RoutedRequest): Workload | undefined {
+  const { podTemplate: podPath, object, oldObject } = request;
+  const isCustom = podPath !== undefined && isPodTemplate(valueAt(object ?? oldObject, ...podPath));
+  return builtInWorkloadOf(request) ?? (isCustom ? { podPath } : undefined);
 }
 
 /**
- * Whether the request's object is a Pod, or a built-in kind with a pod template.
+ * Whether pod policies evaluate the request's object. That is true for a Pod, for a built-in kind with a pod template,
+ * and for a custom workload that the route names.
  *
  * @example
  * validateAny(({ request }) => (isWorkload(request) ? "this namespace runs nothing" : undefined));
  */
 export function isWorkload(request: AdmissionRequest): boolean {
   return workloadOf(request) !== undefined;
-}
-
-/** Whether the request goes to a workload itself, or to a subresource that changes what a Pod runs. */
-export function changesPod(request: AdmissionRequest): boolean {
-  const { subResource } = request;
-  return isWorkload(request) && (!subResource || subResource === "ephemeralcontainers" || subResource === "resize");
 }
 
 /** Whether a controller writes this workload's template. A Pod has no template, so it never counts. */

@@ -1,0 +1,65 @@
+// How a function says what its policies cover.
+import * as z from "zod";
+import { OPERATIONS, type Operation } from "./admission.ts";
+import { PHASES } from "./headers.ts";
+import { isBuiltInWorkload } from "./kinds.ts";
+import { POD_CHANGING_SUBRESOURCES, SUBRESOURCE_KINDS } from "./subresources.ts";
+
+/** A GET of this path runs no handler in any function: of-watchdog answers it itself, and ignores the query. */
+export const DESCRIPTION_PATH = "/_/health?describe";
+
+const policyDescriptionSchema = z.object({
+  phase: z.enum(PHASES),
+  /** `schema` is the check and the defaults that a custom kind's own definition brings. */
+  form: z.enum(["pods", "object", "schema", "request"]),
+  // Each of these is present only if the policy names it.
+  kinds: z
+    .array(z.object({ group: z.string(), kind: z.string() }))
+    .readonly()
+    .optional(),
+  operations: z.array(z.enum(OPERATIONS)).readonly().optional(),
+  subresources: z.array(z.string()).readonly().optional(),
+});
+export type PolicyDescription = z.output<typeof policyDescriptionSchema>;
+
+export const functionDescriptionSchema = z.object({
+  policies: z.array(policyDescriptionSchema),
+  /** A hash of the handler's source files. */
+  digest: z.string().optional(),
+});
+export type FunctionDescription = z.output<typeof functionDescriptionSchema>;
+
+/** The facts about a request that decide whether a policy applies to it. */
+export interface RequestShape {
+  /** The group and the kind of the object that is sent: for `deployments/scale`, a Scale. */
+  group: string;
+  kind: string;
+  subresource: string;
+  operation: Operation;
+  /** True if a route gives this kind to pod policies, although it is not a built-in workload. */
+  isCustomWorkload: boolean;
+}
+
+/** Both the SDK and the proxy ask this, so they cannot disagree about what a policy covers. */
+export function policyApplies(policy: PolicyDescription, request: RequestShape): boolean {
+  const { form, kinds, subresources } = policy;
+  const { subresource, operation } = request;
+  if (!operationsOf(policy).includes(operation)) return false;
+  if (kinds && !kinds.some(({ group, kind }) => kind === request.kind && group === request.group)) return false;
+  if (form === "request") return true;
+  const isWorkload = isBuiltInWorkload(request);
+  const changesPodSpec = isWorkload && POD_CHANGING_SUBRESOURCES.includes(subresource);
+  if (form === "pods") return subresource === "" ? isWorkload || request.isCustomWorkload : changesPodSpec;
+  if (subresource === "" || changesPodSpec || operation === "CONNECT") return true;
+  return (subresources?.includes(subresource) ?? false) || (kinds !== undefined && isSentToSubresource(request));
+}
+
+const WRITES: readonly Operation[] = ["CREATE", "UPDATE"];
+
+function operationsOf({ phase, form, operations }: PolicyDescription): readonly Operation[] {
+  return operations ?? (form === "request" && phase === "validate" ? OPERATIONS : WRITES);
+}
+
+function isSentToSubresource({ group, kind }: RequestShape): boolean {
+  return SUBRESOURCE_KINDS.some((known) => known.kind === kind && known.group === group);
+}

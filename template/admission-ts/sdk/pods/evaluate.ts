@@ -1,0 +1,77 @@
+// Runs a pod policy's handler, under the rules for updates and for owned workloads.
+import type { AdmissionPhase } from "../../protocol/headers.ts";
+import { violationText } from "../../protocol/violation.ts";
+import { copyAsJson } from "../draft.ts";
+import type { Decision, PolicyCall } from "../policy.ts";
+import { decisionOnStored, newViolations } from "../ratchet.ts";
+import { allowed, asWarning, type Handler, runHandler } from "../review.ts";
+import { sentObjectOf, subjectOf } from "../subject.ts";
+import { type AnyObject, hasShape } from "../wire.ts";
+import { removeOurKeys } from "./containers.ts";
+import { permittedEdits } from "./edits.ts";
+import { type Pod, type PodReview, podPartsOf } from "./review.ts";
+import { podChangeOf, watchReads } from "./updates.ts";
+import { isOwned, podIn, type Workload, workloadOf } from "./workloads.ts";
+
+interface PodPolicy<Settings, State> {
+  phase: AdmissionPhase;
+  handler: Handler<PodReview<Settings, State>>;
+  coversCreate: boolean;
+  coversPods: boolean;
+}
+
+export async function evaluatePod<Settings, State>(
+  policy: PodPolicy<Settings, State>,
+  call: PolicyCall<Settings, State>,
+): Promise<Decision> {
+  const { request } = call;
+  const sent = sentObjectOf(request);
+  const workload = workloadOf(request);
+  // A built-in workload with no template runs nothing, and the API server's own error for it is clearer than ours.
+  if (!workload || !podIn(workload, sent)) return allowed();
+  const change = podChangeOf(workload, request);
+  if (change === "none") return allowed();
+
+  const { readsOnlyMetadata, ...decision } = await runPodHandler(policy, workload, call, change === "spec");
+  // A policy about labels alone must not stop an older Pod from getting a new image or a debug container.
+  const excusesOld = change === "metadata" || readsOnlyMetadata;
+  if (excusesOld && policy.coversCreate && decision.violations.length > 0) {
+    const old = await decisionOnStored(call, "CREATE", (create) => runPodHandler(policy, workload, create));
+    decision.violations = newViolations(decision.violations, old.violations);
+  }
+  // Nobody would see the denial of a controller's request. Anyone can forge an owner, so this is safe only if the
+  // policy also evaluates the workload's Pods.
+  if (request.operation !== "DELETE" && policy.coversPods && isOwned(workload, sent)) {
+    decision.warnings.push(...decision.violations.splice(0).map((found) => asWarning(violationText(found))));
+  }
+  if (decision.object) decision.object = permittedEdits(workload, request, sent, decision.object);
+  return decision;
+}
+
+async function runPodHandler<Settings, State>(
+  { phase, handler }: PodPolicy<Settings, State>,
+  workload: Workload,
+  call: PolicyCall<Settings, State>,
+  watchesReads = false,
+): Promise<Decision & { readsOnlyMetadata: boolean }> {
+  const { request, object, oldObject, placeholders } = subjectOf<AnyObject>(call.request, phase);
+  const [pod = {}, storedPod] = [podOf(workload, object), podOf(workload, oldObject)];
+  const oldPod = storedPod && podPartsOf(storedPod, workload, phase, placeholders);
+  const parts = podPartsOf(pod, workload, phase, placeholders);
+
+  let read: Set<string> | undefined;
+  const { violations, warnings } = await runHandler(call, request, (review) => {
+    if (watchesReads) read = watchReads(new Set([object, request.object, oldObject]));
+    return handler(Object.assign(parts, review, { object, oldObject, oldPod }));
+  });
+  const readsOnlyMetadata = read?.has("metadata") === true && !read.has("spec");
+  if (phase === "validate") return { violations, warnings, readsOnlyMetadata };
+  placeholders.remove();
+  removeOurKeys(podOf(workload, object)?.spec);
+  return { violations, warnings, readsOnlyMetadata, object: copyAsJson(object, sentObjectOf(call.request)) };
+}
+
+function podOf({ podPath }: Workload, object: AnyObject | undefined): Pod | undefined {
+  const pod = podPath.reduce<unknown>((parent, key) => Reflect.get(Object(parent), key), object);
+  return hasShape<Pod>(pod) ? pod : undefined;
+}
