@@ -30,7 +30,7 @@ export async function convertOnce(
   const result = await converter
     .run(route, parseConversion(bytes), new Caller(TIMEOUT_MS))
     .finally(() => converter.close());
-  if (result instanceof CallFailure) return { failure: result.describe(name, { withQuote: true }) };
+  if (result instanceof CallFailure) return { failure: result.describe(name) };
   if ("refusal" in result) return { failure: result.refusal };
   return { object: z.tuple([jsonObjectSchema]).parse(parseJson(result.objects))[0] };
 }

@@ -22,16 +22,27 @@ export function openReview(body: Buffer): AdmissionReview {
   return { apiVersion, admission: admissionOf(request, envelope.request ?? body) };
 }
 
-export function answerReview(
-  { apiVersion, admission }: AdmissionReview,
-  verdict: Exclude<Verdict, { outcome: "failed" }>,
-): string {
-  const { warnings, auditAnnotations } = verdict;
-  const patch = verdict.outcome === "allowed" && verdict.patch.length > 0 ? encodePatch(verdict.patch) : undefined;
+/** The API server keeps about 4,096 characters of warnings for the whole write, and at most 256 of each. */
+const MAX_WARNING_LENGTH = 256;
+const MAX_MUTATING_WARNINGS_LENGTH = 2048;
+
+/** The mutating phase comes first. Its warnings must leave room for the warning that a validator was skipped. */
+function leavingRoom(warnings: string[]): string[] {
+  let length = 0;
+  const kept = warnings.filter((text) => (length += Math.min(text.length, MAX_WARNING_LENGTH)) <= MAX_MUTATING_WARNINGS_LENGTH);
+  const dropped = warnings.length - kept.length;
+  return dropped === 0 ? warnings : [...kept, `${dropped} more from mutating policies; "faas-admit check" shows all warnings`];
+}
+
+export function answerReview({ apiVersion, admission }: AdmissionReview, phase: AdmissionPhase, verdict: Verdict): string {
+  const { outcome, results } = verdict;
+  const warnings = phase === "mutate" ? leavingRoom(warningsOf(results)) : warningsOf(results);
+  const auditAnnotations = auditAnnotationsOf(results);
+  const patch = verdict.patch.length > 0 ? encodePatch(verdict.patch) : undefined;
   const response = {
     uid: admission.uid,
-    allowed: verdict.outcome === "allowed",
-    status: verdict.outcome === "denied" ? verdict.status : undefined,
+    allowed: outcome === "allowed",
+    status: outcome === "denied" ? denialStatus(results) : undefined,
     patchType: patch && "JSONPatch",
     patch,
     warnings: warnings.length > 0 ? warnings : undefined,

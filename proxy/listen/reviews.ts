@@ -27,17 +27,17 @@ interface Handled {
 
 /** Handles one review: reads the body, runs the engine and builds the response. */
 export class Reviews {
-  readonly #routes: LiveRoutes;
+  readonly #routes: RouteSource;
   readonly #telemetry: Telemetry;
   readonly #chain: Chain;
   readonly #converter: Converter;
   readonly #admissions = new BodyLimiter(ADMISSION_LIMITS);
   readonly #conversions = new BodyLimiter(CONVERSION_LIMITS);
 
-  constructor(routes: LiveRoutes, telemetry: Telemetry) {
+  constructor(routes: RouteSource, telemetry: Telemetry) {
     this.#routes = routes;
     this.#telemetry = telemetry;
-    this.#chain = new Chain(telemetry);
+    this.#chain = new Chain({ observer: telemetry });
     this.#converter = new Converter(telemetry);
     telemetry.metrics.watchInFlight({ admission: this.#admissions, conversion: this.#conversions });
   }
@@ -68,10 +68,7 @@ export class Reviews {
     const review = parseOrReject(openReview, body, "an AdmissionReview");
     if (review instanceof StatusError) return review;
     const verdict = await this.#chain.run(phase, this.#routes.table, review.admission, caller, trace);
-    const reply =
-      verdict.outcome === "failed"
-        ? new StatusError(verdict.overloaded ? 503 : 500, verdict.message)
-        : answerReview(review, verdict);
+    const reply = verdict.outcome === "failed" ? statusErrorOf(verdict) : answerReview(review, phase, verdict);
     return { outcome: verdict.outcome, reply, uid: review.admission.uid };
   }
 
@@ -96,6 +93,11 @@ export class Reviews {
         : answerWithFailure(review, `${route.function}: ${printable(result.refusal)}`);
     return { outcome: "failed", reply, uid };
   }
+}
+
+function statusErrorOf({ results }: Verdict): StatusError {
+  const isOverloaded = results.filter(failsWrite).every(({ failure }) => failure?.cause === "proxy-limit");
+  return new StatusError(isOverloaded ? 503 : 500, failureMessage(results));
 }
 
 function parseOrReject<Review>(open: (body: Buffer) => Review, body: Buffer, expected: string): Review | StatusError {

@@ -13,7 +13,7 @@ import {
 import { isSecret, type Phase, shorten } from "#protocol";
 import { Metrics } from "./metrics.ts";
 
-/** `refused` never reached a function: it was no review, or past a limit. */
+/** `refused` means that no function was called: the body was not a review, or was over a limit. */
 export type ReviewOutcome = "allowed" | "denied" | "converted" | "failed" | "refused";
 
 export interface ReviewTrace extends Trace {
@@ -44,16 +44,16 @@ export class Telemetry implements Observer {
   }
 
   callFinished(call: FinishedCall): void {
-    const { phase, route, admission, result, seconds } = call;
-    this.metrics.countCall({ function: route.function, phase, mode: route.mode, outcome: outcomeOf(result) }, seconds);
-    // A function's words about a Secret may repeat its values.
-    const withQuote = !isSecret(admission.target);
-    if (result instanceof CallFailure) {
-      this.metrics.countFailure(route.function, result.cause);
-      const message = result.describe(route.function, { withQuote });
-      this.log.error({ ...fieldsOf(call), cause: result.cause, failurePolicy: route.failurePolicy, message }, "failed");
-    } else if (!result.allowed) {
-      const message = withQuote ? shorten(reasonsOf(result).join("; "), MAX_LOGGED_MESSAGE) : undefined;
+    const { admission, result, seconds } = call;
+    const { phase, route, outcome, failure } = result;
+    this.metrics.countCall({ function: route.function, phase, mode: route.mode, outcome: CALL_OUTCOME[outcome] }, seconds);
+    if (failure) {
+      this.metrics.countFailure(route.function, failure.cause);
+      const message = failureText(result);
+      this.log.error({ ...fieldsOf(call), cause: failure.cause, failurePolicy: route.failurePolicy, message }, "failed");
+    } else if (outcome === "deny") {
+      // A function's words about a Secret may repeat its values.
+      const message = isSecret(admission.target) ? undefined : shorten(joinViolations(result.violations), MAX_LOGGED_MESSAGE);
       this.log.info({ ...fieldsOf(call), message }, "denied");
     } else if (route.mode === "shadow") {
       this.log.info(fieldsOf(call), "allowed");
@@ -82,7 +82,7 @@ export class Telemetry implements Observer {
   }
 
   refused(phase: Phase, code: number, message: string): void {
-    // The message of a 400 quotes a body that could be anything.
+    // The message of a 400 quotes the body, which could hold anything, so it is not logged.
     this.log.warn({ phase, code, message: code === 400 ? "the body is no review" : message }, "refused");
   }
 
@@ -91,7 +91,7 @@ export class Telemetry implements Observer {
   }
 }
 
-function fieldsOf({ phase, route, admission, seconds }: FinishedCall) {
+function fieldsOf({ result: { phase, route }, admission, seconds }: FinishedCall) {
   const { uid, user, namespace, name, target, dryRun } = admission;
   const short = (text: string) => (text === "" ? undefined : shorten(text, MAX_LOGGED_NAME));
   return {

@@ -34,8 +34,8 @@ export function createTracer(protocol: TraceProtocol, log: Logger): Tracer {
       const caller = propagator.extract(ROOT_CONTEXT, incoming, defaultTextMapGetter);
       const review = tracer.startSpan(`POST /${phase}`, { kind: SpanKind.SERVER }, caller);
       return {
-        startCall(functionName) {
-          const options = { kind: SpanKind.CLIENT, attributes: { "faas.invoked_name": functionName } };
+        startCall(functionName, startTime) {
+          const options = { kind: SpanKind.CLIENT, startTime, attributes: { "faas.invoked_name": functionName } };
           const call = tracer.startSpan(`call ${functionName}`, options, trace.setSpan(caller, review));
           const headers: Record<string, string> = {};
           propagator.inject(trace.setSpan(caller, call), headers, defaultTextMapSetter);

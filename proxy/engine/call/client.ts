@@ -86,9 +86,7 @@ export class FunctionClient {
 
   #rejection({ calls, bytes, breaker }: Endpoint, size: number, timeoutMs: number): CallFailure | undefined {
     const { callsPerFunction, bytesPerFunction } = this.#limits;
-    if (timeoutMs <= 0) {
-      return new CallFailure("timeout", "was not called: no time was left", "check the functions that run before it");
-    }
+    if (timeoutMs <= 0) return NO_TIME_LEFT;
     if (breaker.isUnreachable()) return KNOWN_UNREACHABLE;
     if (calls < callsPerFunction && bytes + size <= bytesPerFunction) return undefined;
     const limit = calls < callsPerFunction ? inMebibytes(bytesPerFunction) : `${callsPerFunction} calls`;

@@ -123,8 +123,3 @@ export class Exchange implements Dispatcher.DispatchHandler {
     onEnd(result);
   }
 }
-
-function timedOut(timeoutMs: number): CallFailure {
-  const what = `did not answer within ${Math.round(timeoutMs / 10) / 100} s`;
-  return new CallFailure("timeout", what, "check its logs, and that it has a ready pod");
-}

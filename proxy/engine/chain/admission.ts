@@ -19,9 +19,10 @@ export interface Admission {
   bytes: Buffer;
   uid: string;
   target: Target;
-  /** Empty where the request has none; so is `name`. */
+  /** This, `name` and `generateName` are empty where the request has none. */
   namespace: string;
   name: string;
+  generateName: string;
   user: string;
   groups: string[];
   dryRun: boolean;
@@ -30,7 +31,10 @@ export interface Admission {
 
 export function admissionOf(request: AdmissionRequest, bytes: Buffer): Admission {
   const { kind, resource, object, oldObject } = request;
-  const storedName = valueAt(object ?? oldObject, "metadata", "name");
+  const metadataText = (key: string) => {
+    const value = valueAt(object ?? oldObject, "metadata", key);
+    return typeof value === "string" ? value : "";
+  };
   return {
     bytes,
     uid: request.uid,
@@ -40,30 +44,18 @@ export function admissionOf(request: AdmissionRequest, bytes: Buffer): Admission
       subresource: request.subResource ?? "",
       kind: kind.kind,
       operation: request.operation,
+      // The API server puts a Namespace's own name where its namespace would be.
+      namespaced: Boolean(request.namespace) && !(kind.group === "" && kind.kind === "Namespace"),
     },
     namespace: request.namespace ?? "",
     // A deletecollection sends no name of its own.
-    name: request.name || (typeof storedName === "string" ? storedName : ""),
+    name: request.name || metadataText("name"),
+    generateName: metadataText("generateName"),
     user: request.userInfo.username,
     groups: request.userInfo.groups,
     dryRun: request.dryRun === true,
     labelSets: [labelsOf(oldObject), labelsOf(object)],
   };
-}
-
-function labelsOf(object: Json | undefined): Json | undefined {
-  const metadata = valueAt(object, "metadata");
-  return metadata === undefined ? undefined : (valueAt(metadata, "labels") ?? null);
-}
-
-/** The request's object, or null where it has none. */
-export function objectOf({ bytes }: Admission): Json {
-  return parseJson(membersOf(bytes).get("object") ?? "null");
-}
-
-export function withObject(admission: Admission, object: JsonObject): Admission {
-  const members = membersOf(admission.bytes).set("object", Buffer.from(stringifyJson(object)));
-  return { ...admission, bytes: joinMembers(members), labelSets: [admission.labelSets[0], labelsOf(object)] };
 }
 
 export function joinMembers(members: Map<string, Buffer>): Buffer {

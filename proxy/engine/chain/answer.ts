@@ -10,35 +10,43 @@ import { CallFailure } from "../call/failure.ts";
 
 const CHECK_ITS_ANSWER = 'check that it answers with a bare AdmissionResponse, such as {"allowed":true}';
 
-/** Only a body that is valid as a whole is an answer: the gateway leaves a 200 on one that was cut off. */
-export function readAnswer(body: Buffer, phase: AdmissionPhase, uid: string): AdmissionResponse | CallFailure {
-  const invalid = (why: string) =>
-    new CallFailure("bad-answer", "gave an answer that is not valid", CHECK_ITS_ANSWER, why);
+export function invalidAnswer(why: string): CallFailure {
+  return new CallFailure("bad-answer", "gave an answer that is not valid", CHECK_ITS_ANSWER, why);
+}
+
+/** The whole body must be valid, because the gateway leaves the status 200 on an answer that was cut off. */
+export function parseAnswer(body: Buffer): Json | CallFailure {
   try {
-    const json = parseJson(body);
-    const { data: answer, error } = admissionResponseSchema.safeParse(json);
-    if (error) return invalid(explain(error, json));
-    if (answer.uid && answer.uid !== uid) return invalid("its uid is that of another request");
-    if (phase === "validate" && answer.allowed && answer.patch && answer.patch !== btoa("[]")) {
-      return new CallFailure(
-        "bad-answer",
-        "sent a patch as a validator",
-        "check that it is routed as a mutating function",
-      );
-    }
-    return answer;
+    return parseJson(body);
   } catch (error) {
-    if (error instanceof InputError) return invalid(error.message);
+    if (error instanceof InputError) return invalidAnswer(error.message);
     throw error;
   }
 }
 
-/** A denial's text, a line for each reason. Field errors are folded in: as `details`, they would hide the message. */
-export function reasonsOf({ status }: AdmissionResponse): string[] {
+export function readAnswer(json: Json, phase: AdmissionPhase, uid: string): AdmissionResponse | CallFailure {
+  const { data: answer, error } = admissionResponseSchema.safeParse(json);
+  if (error) return invalidAnswer(explain(error, json));
+  if (answer.uid && answer.uid !== uid) return invalidAnswer("its uid is that of another request");
+  if (phase === "validate" && answer.allowed && answer.patch && answer.patch !== btoa("[]")) {
+    const advice = "check that it is routed as a mutating function";
+    return new CallFailure("bad-answer", "sent a patch as a validator", advice);
+  }
+  return answer;
+}
+
+/** Each cause of a denial is a violation. So is each line of its message, unless the message only repeats the causes. */
+export function violationsOf({ status }: AdmissionResponse): Violation[] {
   const text = status?.message || status?.reason || "";
-  const causes = (status?.details?.causes ?? [])
-    .map(({ field, message }) => [field, message].filter(Boolean).join(": "))
-    .filter((cause) => !text.includes(cause));
-  const lines = [text, ...causes].flatMap((part) => part.split(/\r?\n/)).filter((line) => line.trim() !== "");
-  return lines.length > 0 ? lines : ["denied without a reason"];
+  const causes = (status?.details?.causes ?? []).map(({ message, field, container, reason }) => ({
+    message: message ?? "",
+    ...(field && { field }),
+    ...(container && { container }),
+    ...(reason && { check: reason }),
+  }));
+  const lines = text.split(/\r?\n/).map((message) => ({ message }));
+  const others = () => causes.filter((cause) => !text.includes(violationText(cause)));
+  const all = text === joinViolations(causes) ? causes : [...lines, ...others()];
+  const violations = all.filter((violation) => violationText(violation).trim() !== "");
+  return violations.length > 0 ? violations : [{ message: "denied without a reason" }];
 }

@@ -1,112 +1,101 @@
-import { type AdmissionPhase, createPatch, type PatchOperation, shorten } from "#protocol";
-import { Caller } from "../call/caller.ts";
-import { exemptionFor } from "../routes/exemptions.ts";
-import { selects } from "../routes/label-selector.ts";
-import type { Route } from "../routes/route.ts";
-import type { RouteTable } from "../routes/table.ts";
-import { type Admission, objectOf } from "./admission.ts";
-import { Authorship } from "./authorship.ts";
-import { Dispatcher } from "./dispatcher.ts";
-import type { Observer, Trace } from "./observer.ts";
-import { type Verdict, VerdictBuilder } from "./verdict.ts";
-
-const SHADOW_TIMEOUT_MS = 10_000;
-
-/** An audit event is one line of a log. */
-const MAX_AUDITED_PATHS_LENGTH = 2000;
-
-interface Run {
-  routes: Route[];
-  caller: Caller;
-  trace: Trace | undefined;
-  verdict: VerdictBuilder;
-  /** Shadow routes, each with the request as it stood at the route's turn. */
-  shadows: { route: Route; admission: Admission }[];
+export interface ChainOptions {
+  observer?: Observer;
+  /** Waits for shadow routes too, and adds their results to the verdict's. They still decide nothing. */
+  reportsShadows?: boolean;
 }
 
-/** Runs a request past the functions that the routes choose. Everything that gives a verdict does so through this. */
+interface Run extends Dispatch {
+  routes: Route[];
+  results: Map<Route, PolicyResult>;
+  shadows: ShadowCall[];
+}
+
+/** Runs a request through the functions that the routes choose. Everything that gives a verdict uses this. */
 export class Chain {
   readonly #dispatcher: Dispatcher;
+  readonly #shadows: Shadows | undefined;
 
-  constructor(observer?: Observer) {
+  constructor({ observer, reportsShadows }: ChainOptions = {}) {
     this.#dispatcher = new Dispatcher(observer);
+    this.#shadows = reportsShadows ? undefined : new Shadows(observer);
   }
 
-  async run(
-    phase: AdmissionPhase,
-    table: RouteTable,
-    admission: Admission,
-    caller: Caller,
-    trace?: Trace,
-  ): Promise<Verdict> {
+  async run(phase: AdmissionPhase, table: RouteTable, admission: Admission, caller: Caller, trace?: Trace): Promise<Verdict> {
     const routes = table.routesIn(phase, admission.target, admission.namespace);
-    const run: Run = { routes, caller, trace, verdict: new VerdictBuilder(admission), shadows: [] };
-    const verdict = await (phase === "mutate" ? this.#mutate(admission, run) : this.#validate(admission, run));
+    const run: Run = { phase, caller, trace, routes, results: new Map(), shadows: [] };
+    const original = new RequestState(admission);
+    const state = await (phase === "mutate" ? this.#mutate(original, run) : this.#validate(original, run));
     for (const shadow of run.shadows) {
-      const timeoutMs = SHADOW_TIMEOUT_MS;
-      void this.#dispatcher.askInShadow({ ...shadow, phase, caller: new Caller(timeoutMs), timeoutMs, trace });
+      if (this.#shadows) void this.#shadows.askLater(shadow, run);
+      else await this.#askAll(shadow.routes, shadow.state, run);
     }
-    return verdict;
+    const results = routes.map((route) => run.results.get(route)).filter((result) => result !== undefined);
+    return verdictOf(results, original, state);
   }
 
-  close(): Promise<void> {
-    return this.#dispatcher.close();
+  async close(): Promise<void> {
+    await Promise.all([this.#dispatcher.close(), this.#shadows?.close()]);
   }
 
-  async #validate(admission: Admission, run: Run): Promise<Verdict> {
-    const { routes, caller, trace, verdict } = run;
-    const timeoutMs = caller.remainingMs;
-    const asked = routes
-      .filter((route) => takesPart(route, admission, run))
-      .map((route) => this.#dispatcher.ask({ phase: "validate", route, admission, caller, timeoutMs, trace }));
-    for (const { route, result } of await Promise.all(asked)) verdict.add(route, result);
-    return verdict.finish();
+  async #askAll(routes: Route[], state: RequestState, run: Run): Promise<void> {
+    for (const result of await this.#dispatcher.askAll(routes, state, run)) run.results.set(result.route, result);
   }
 
-  async #mutate(original: Admission, run: Run): Promise<Verdict> {
-    const { routes, caller, trace, verdict } = run;
+  async #validate(state: RequestState, run: Run): Promise<RequestState> {
+    await this.#askAll(run.routes.filter((route) => takesPart(route, state, run)), state, run);
+    return state;
+  }
+
+  async #mutate(original: RequestState, run: Run): Promise<RequestState> {
     const authorship = new Authorship();
-    const patches: PatchOperation[][] = [];
-    let admission = original;
-    // A failure does not end the chain, since a later function's denial stands even if the webhook fails open.
-    for (const [index, route] of routes.entries()) {
-      if (verdict.isDenied) break;
-      if (!takesPart(route, admission, run)) continue;
-      const timeoutMs = timeFor(route, routes.slice(index + 1), caller);
-      const question = { route, admission, caller, timeoutMs, trace };
-      const { result, change } = await this.#dispatcher.ask({ phase: "mutate", ...question });
-      verdict.add(route, result);
-      if (change === undefined) continue;
+    let state = original;
+    /** The replies of the last call. A pack answers for several mutators at once. */
+    let replies: Received[] = [];
+    // A failure does not end the chain, because a later function's denial holds even if the webhook fails open.
+    for (const [index, route] of run.routes.entries()) {
+      if (!takesPart(route, state, run)) continue;
+      if (replies[0]?.route !== route) replies = await this.#dispatcher.send(turnsFrom(route, index, state, run), state, run);
+      const received = replies.shift();
+      if (received === undefined) throw new Error(`the call to ${route.function} gave no reply`);
 
-      admission = change.admission;
-      patches.push(change.patch);
-      const paths = change.patch.map(({ path }) => path).join(", ");
-      verdict.audit("mutated", `${route.function}: ${shorten(paths, MAX_AUDITED_PATHS_LENGTH)}`);
-      for (const [other, path] of authorship.record(route.function, change.patch)) {
-        verdict.warn(`${route.function} overwrote a change by ${other} at ${path}`);
-      }
+      const [result, next] = this.#dispatcher.resolve(received, state, run);
+      run.results.set(route, result);
+      if (deniesWrite(result)) break;
+      // The pack went on from an answer that is refused here, so the mutators after this one must be asked again.
+      if (result.failure && !(received.body instanceof CallFailure)) replies = [];
+      if (result.patch) result.overwrote = authorship.record(route.function, result.patch);
+      state = next;
     }
-    return verdict.finish(
-      admission,
-      patches.length > 1 ? createPatch(objectOf(original), objectOf(admission)) : patches[0],
-    );
+    return state;
   }
 }
 
-/** Whether the verdict waits for this route. One that is exempted or in shadow is noted in `run` instead. */
-function takesPart(route: Route, admission: Admission, { verdict, shadows }: Run): boolean {
-  if (route.objectSelector && !selects(route.objectSelector, admission.labelSets)) return false;
-  const exemption = exemptionFor(route.exemptions, admission);
-  if (route.mode === "shadow") {
-    if (!exemption) shadows.push({ route, admission });
-    return false;
+/** Whether the verdict waits for this route. A route that is exempt or in shadow mode is noted in `run` instead. */
+function takesPart(route: Route, state: RequestState, { phase, results, shadows }: Run): boolean {
+  if (route.objectSelector && !selects(route.objectSelector, state.labelSets)) return false;
+  const exemption = exemptionFor(route.exemptions, state.admission);
+  if (route.mode !== "shadow") {
+    if (exemption) results.set(route, exemptResult(route, phase, exemption));
+    return !exemption;
   }
-  if (exemption) verdict.exempt(route, exemption);
-  return !exemption;
+  if (exemption) return false;
+  // No shadow mutator may see another's edits, so each is asked in a call of its own.
+  const together = phase === "validate" ? shadows[0] : undefined;
+  if (together) together.routes.push(route);
+  else shadows.push({ routes: [route], state });
+  return false;
 }
 
-/** A mutator that may be skipped gets only its share, or its hang would fail the ones after it and stop the write. */
-function timeFor(route: Route, later: Route[], caller: Caller): number {
-  const waiting = route.failurePolicy === "Ignore" ? later.filter(({ mode }) => mode !== "shadow").length : 0;
-  return caller.remainingMs / (waiting + 1);
+/** The mutator at `index`, and those directly after it that can share its call. */
+function turnsFrom(first: Route, index: number, state: RequestState, { routes }: Run): [Turn, ...Turn[]] {
+  const later = routes.slice(index + 1).filter(({ mode }) => mode !== "shadow");
+  // A mutator that fails open gets only its share of the time. Otherwise its hang would fail the mutators after it.
+  const turnOf = (route: Route, waiting: number) => ({ route, shares: route.failurePolicy === "Ignore" ? waiting + 1 : 1 });
+  const turns: [Turn, ...Turn[]] = [turnOf(first, later.length)];
+  for (const [position, route] of later.entries()) {
+    if (exemptionFor(route.exemptions, state.admission)) continue;
+    if (!mayShareCall(first, route, "mutate", state)) break;
+    turns.push(turnOf(route, later.length - position - 1));
+  }
+  return turns;
 }

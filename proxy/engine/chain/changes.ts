@@ -15,15 +15,15 @@ import { HiddenValueChanged, isHiddenFrom, redacted, withValuesOf } from "./secr
 
 export interface Change {
   /** The request as the next function sees it. */
-  admission: Admission;
-  /** What really changed, in plain RFC 6902 whatever the function sent. */
+  state: RequestState;
+  /** What really changed. This is plain RFC 6902, whatever the function sent. */
   patch: PatchOperation[];
 }
 
-/** Applies a mutator's base64 patch. It gives undefined where that changes nothing. */
-export function changeOf(encodedPatch: string, route: Route, admission: Admission): Change | CallFailure | undefined {
+/** Applies a mutator's base64 patch. It returns undefined if the patch changes nothing. */
+export function changeOf(encodedPatch: string, route: Route, state: RequestState): Change | CallFailure | undefined {
   try {
-    return applied(decodePatch(encodedPatch), admission, isHiddenFrom(route, admission));
+    return applied(decodePatch(encodedPatch), state, isHiddenFrom(route, state.admission));
   } catch (error) {
     if (error instanceof HiddenValueChanged) {
       const what = "changed a value of a Secret that it saw redacted";
@@ -35,9 +35,9 @@ export function changeOf(encodedPatch: string, route: Route, admission: Admissio
   }
 }
 
-function applied(operations: PatchOperation[], admission: Admission, hidden: boolean): Change | undefined {
+function applied(operations: PatchOperation[], state: RequestState, hidden: boolean): Change | undefined {
   if (operations.length === 0) return undefined;
-  const before = objectOf(admission);
+  const { admission, object: before } = state;
   if (!isJsonObject(before)) throw new InputError(`this ${admission.target.operation} has no object to change`);
 
   const patched = applyPatch(hidden ? redacted(before) : before, operations);
@@ -48,9 +48,10 @@ function applied(operations: PatchOperation[], admission: Admission, hidden: boo
   const patch = createPatch(before, after);
   if (patch.length === 0) return undefined;
 
-  const changed = withObject(admission, after);
-  if (changed.bytes.length > MAX_REVIEW_BYTES) {
+  const sizeBound = state.sizeBound + Buffer.byteLength(stringifyJson(patch));
+  const changed = new RequestState(admission, { object: after, sizeBound });
+  if (sizeBound > MAX_REVIEW_BYTES && changed.bytes.length > MAX_REVIEW_BYTES) {
     throw new InputError(`the result is past the limit of ${inMebibytes(MAX_REVIEW_BYTES)}`);
   }
-  return { admission: changed, patch };
+  return { state: changed, patch };
 }

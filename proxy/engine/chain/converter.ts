@@ -26,7 +26,7 @@ export class Converter {
     const headers = { ...headersFor("convert", conversion.uid), ...span?.headers };
     const call = { url: route.url, headers, body: conversion.bytes, timeoutMs: caller.remainingMs };
     const body = await this.#client.call(call, caller);
-    const result = body instanceof CallFailure ? body : await readConverted(body, conversion).catch(invalidAnswer);
+    const result = body instanceof CallFailure ? body : await readConverted(body, conversion).catch(invalidConversion);
 
     span?.end("objects" in result ? "converted" : "failed", result instanceof CallFailure ? result.cause : undefined);
     this.#observer?.conversionFinished({ route, conversion, result, seconds: (performance.now() - start) / 1000 });
@@ -59,7 +59,7 @@ async function readConverted(body: Buffer, { uid, desiredAPIVersion, count }: Co
   return { objects };
 }
 
-function invalidAnswer(error: unknown): CallFailure {
+function invalidConversion(error: unknown): CallFailure {
   if (!(error instanceof InputError)) throw error;
   const advice = "check that it answers with a bare ConversionResponse";
   return new CallFailure("bad-answer", "gave an answer that is not valid", advice, error.message);

@@ -1,94 +1,99 @@
-import { setImmediate } from "node:timers/promises";
-import type { AdmissionPhase, AdmissionResponse } from "#protocol";
-import { Budget } from "../call/budget.ts";
-import type { Caller } from "../call/caller.ts";
-import { FunctionClient } from "../call/client.ts";
-import { CallFailure } from "../call/failure.ts";
-import { headersFor } from "../call/headers.ts";
-import { ADMISSION_LIMITS, SHADOW_LIMITS } from "../limits.ts";
-import type { Route } from "../routes/route.ts";
-import type { Admission } from "./admission.ts";
-import { readAnswer } from "./answer.ts";
-import { type Change, changeOf } from "./changes.ts";
-import type { Observer, Trace } from "./observer.ts";
-import { isHiddenFrom, redactedBytes } from "./secrets.ts";
-
-export interface Question {
+/** One phase of one request. */
+export interface Dispatch {
   phase: AdmissionPhase;
-  route: Route;
-  admission: Admission;
   caller: Caller;
-  /** The most that this call may take, if the route's own timeout is not shorter. */
-  timeoutMs: number;
   trace: Trace | undefined;
 }
 
-export interface Opinion {
+/** A reply that has yet to become a result. For a mutator, that needs the request as it stands at the mutator's turn. */
+export interface Received extends Reply {
   route: Route;
-  result: AdmissionResponse | CallFailure;
-  change: Change | undefined;
+  startTime: number;
+  endTime: number;
+  span: CallSpan | undefined;
 }
 
-/** Asks one function about one request. */
+/** Calls functions, turns their replies into results, and reports each result to the observer. */
 export class Dispatcher {
   readonly #observer: Observer | undefined;
   readonly #client = new FunctionClient(ADMISSION_LIMITS);
-  /** A client of their own keeps shadow calls from counting against a function's real ones. */
-  readonly #shadowClient = new FunctionClient(ADMISSION_LIMITS);
-  readonly #shadowBytes = new Budget(SHADOW_LIMITS.bytes);
-  #shadowCalls = 0;
 
   constructor(observer?: Observer) {
     this.#observer = observer;
   }
 
-  async ask(question: Question): Promise<Opinion> {
-    const { phase, route, admission, caller, trace } = question;
-    const start = performance.now();
-    const span = trace?.startCall(route.function);
-    const headers = Object.assign(headersFor(phase, admission.uid, route.params), span?.headers);
-    const body = isHiddenFrom(route, admission) ? redactedBytes(admission) : admission.bytes;
-    const timeoutMs = Math.min(question.timeoutMs, (route.timeoutSeconds ?? Number.POSITIVE_INFINITY) * 1000);
-    const client = route.mode === "shadow" ? this.#shadowClient : this.#client;
+  /** Makes one call. If there are several turns, {@link mayShareCall} must be true of their routes. */
+  async send(turns: [Turn, ...Turn[]], state: RequestState, { phase, caller, trace }: Dispatch): Promise<Received[]> {
+    const [first] = turns;
+    const { pack } = first.route;
+    const startTime = performance.now();
+    const span = trace?.startCall(first.route.function);
+    const headers = Object.assign(headersFor(phase, state.admission.uid), span?.headers);
+    const sending = { phase, state, caller, client: this.#client, headers };
+    const unknown = describeFailureFor(first.route, state.admission.target);
+    const replies = unknown
+      ? [{ body: unknown }]
+      : pack
+        ? await sendToPack(pack, turns, sending)
+        : [await sendToFunction(first, sending)];
 
-    const opinion = opinionOf(await client.call({ url: route.url, headers, body, timeoutMs }, caller), question);
-
-    const { result } = opinion;
-    span?.end(outcomeOf(result), result instanceof CallFailure ? result.cause : undefined);
-    this.#observer?.callFinished({ phase, route, admission, result, seconds: (performance.now() - start) / 1000 });
-    return opinion;
+    const endTime = performance.now();
+    return turns.flatMap(({ route }, index): Received[] => {
+      // A pack runs every validator, and the first of the mutators. If it did not, that must not count as a pass.
+      const isDue = phase === "validate" || index === 0;
+      const reply = replies[index] ?? (isDue ? { body: invalidAnswer("its pack did not run it") } : undefined);
+      if (!reply) return [];
+      return [{ body: reply.body, othersMs: reply.othersMs, route, startTime, endTime, span: index === 0 ? span : undefined }];
+    });
   }
 
-  /** Asks once the real answer has gone out, and only for the record. When too many are waiting, it does not ask. */
-  async askInShadow(question: Question): Promise<void> {
-    const size = question.admission.bytes.length;
-    if (this.#shadowCalls >= SHADOW_LIMITS.calls || !this.#shadowBytes.take(size)) {
-      this.#observer?.shadowDropped(question.route);
-      return;
-    }
-    this.#shadowCalls++;
-    try {
-      await setImmediate();
-      await this.ask(question);
-    } finally {
-      this.#shadowCalls--;
-      this.#shadowBytes.give(size);
-    }
+  /** Returns the result, and the request as the route's function left it. */
+  resolve(received: Received, state: RequestState, { phase, trace }: Dispatch): [PolicyResult, RequestState] {
+    const { route, startTime, endTime, othersMs = 0 } = received;
+    const [result, next] = resultOf(received, phase, state);
+    const span = received.span ?? trace?.startCall(route.function, startTime);
+    span?.end(CALL_OUTCOME[result.outcome], result.failure?.cause);
+    const seconds = Math.max(endTime - startTime - othersMs, 0) / 1000;
+    this.#observer?.callFinished({ admission: state.admission, result, seconds });
+    return [result, next];
   }
 
-  async close(): Promise<void> {
-    await Promise.all([this.#client.close(), this.#shadowClient.close()]);
+  /** For routes that do not depend on each other. The calls run side by side, and the results are in no set order. */
+  async askAll(routes: Route[], state: RequestState, dispatch: Dispatch): Promise<PolicyResult[]> {
+    const calls: [Turn, ...Turn[]][] = [];
+    for (const route of routes) {
+      const shared = route.pack && calls.find(([other]) => mayShareCall(other.route, route, dispatch.phase, state));
+      if (shared) shared.push({ route });
+      else calls.push([{ route }]);
+    }
+    const results = calls.map(async (turns) =>
+      (await this.send(turns, state, dispatch)).map((received) => this.resolve(received, state, dispatch)[0]),
+    );
+    return (await Promise.all(results)).flat();
+  }
+
+  close(): Promise<void> {
+    return this.#client.close();
   }
 }
 
-export function outcomeOf(result: AdmissionResponse | CallFailure): "allowed" | "denied" | "failed" {
-  if (result instanceof CallFailure) return "failed";
-  return result.allowed ? "allowed" : "denied";
+export function mayShareCall(one: Route, other: Route, phase: AdmissionPhase, { admission }: RequestState): boolean {
+  if (one.pack === undefined || one.pack.url !== other.pack?.url) return false;
+  if (describeFailureFor(one, admission.target) || describeFailureFor(other, admission.target)) return false;
+  const [oneIsHidden, otherIsHidden] = [isHiddenFrom(one, admission), isHiddenFrom(other, admission)];
+  // A value that one mutator adds to a Secret must be redacted before the next one sees it.
+  return phase === "mutate" ? !oneIsHidden && !otherIsHidden : oneIsHidden === otherIsHidden;
 }
 
-function opinionOf(body: Buffer | CallFailure, { phase, route, admission }: Question): Opinion {
-  const result = body instanceof CallFailure ? body : readAnswer(body, phase, admission.uid);
-  if (result instanceof CallFailure || !result.allowed || !result.patch) return { route, result, change: undefined };
-  const change = changeOf(result.patch, route, admission);
-  return change instanceof CallFailure ? { route, result: change, change: undefined } : { route, result, change };
+function resultOf({ route, body }: Received, phase: AdmissionPhase, state: RequestState): [PolicyResult, RequestState] {
+  const { uid, target } = state.admission;
+  // The API server logs the text of a failure, and a function's own words about a Secret may repeat its values.
+  const failed = (failure: CallFailure) => failedResult(route, phase, isSecret(target) ? failure.withoutQuote() : failure);
+  const answer = body instanceof CallFailure ? body : readAnswer(body, phase, uid);
+  if (answer instanceof CallFailure) return [failed(answer), state];
+  const change = answer.allowed && answer.patch ? changeOf(answer.patch, route, state) : undefined;
+  if (change instanceof CallFailure) return [failed(change), state];
+  const result = answeredResult(route, phase, answer);
+  if (change) result.patch = change.patch;
+  return [result, change?.state ?? state];
 }

@@ -5,10 +5,8 @@ import type { Admission } from "./admission.ts";
 import type { Conversion, Converted } from "./conversion.ts";
 
 export interface FinishedCall {
-  phase: AdmissionPhase;
-  route: Route;
   admission: Admission;
-  result: AdmissionResponse | CallFailure;
+  result: PolicyResult;
   seconds: number;
 }
 
@@ -26,8 +24,15 @@ export interface Observer {
   shadowDropped(route: Route): void;
 }
 
+export interface CallSpan {
+  /** These continue the trace in the function. */
+  headers: Record<string, string>;
+  /** `failure` is a cause, and never a function's own text. */
+  end(outcome: string, failure?: string): void;
+}
+
 /** The trace that a review belongs to. */
 export interface Trace {
-  /** `headers` continue the trace in the function. `failure` is a cause, and never a function's own text. */
-  startCall(functionName: string): { headers: Record<string, string>; end(outcome: string, failure?: string): void };
+  /** `startTime` is on the clock of `performance.now()`. By default it is now. */
+  startCall(functionName: string, startTime?: number): CallSpan;
 }

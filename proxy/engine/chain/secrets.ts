@@ -27,7 +27,7 @@ export function isHiddenFrom(route: Route, admission: Admission): boolean {
   return isSecret(admission.target) && !route.kinds?.some((pattern) => namesKind(pattern, admission.target));
 }
 
-export function redactedBytes({ bytes }: Admission): Buffer {
+export function redactedBytes(bytes: Buffer): Buffer {
   const members = membersOf(bytes);
   for (const key of ["object", "oldObject"]) {
     const text = members.get(key);

@@ -43,3 +43,9 @@ export function urlOf(functionName: string, template: string, defaultNamespace: 
 export function healthPath(url: string): string {
   return `${new URL(url).pathname.replace(/\/$/, "")}/_/health`;
 }
+
+/** Adds steps to a URL's path, and keeps its query. */
+export function urlBelow(url: string, path: string): string {
+  const { origin, pathname, search } = new URL(url);
+  return origin + pathname.replace(/\/$/, "") + path + search;
+}

@@ -12,6 +12,8 @@ export interface RouteDefaults {
   functionNamespace: string;
   /** With `{name}` and `{namespace}` still in it. */
   functionUrl: string;
+  /** The pack that holds the routes' functions, if there is one. */
+  pack: string | undefined;
   failurePolicy: FailurePolicy;
 }
 
@@ -27,6 +29,7 @@ export function readRouteDefaults(environment: Environment): RouteDefaults {
       FUNCTION_NAMESPACE: namespaceSchema.default("openfaas-fn"),
       GATEWAY_URL: urlSchema.regex(/^[^?]*$/, "expected a URL with no query").default("http://gateway.openfaas:8080"),
       FUNCTION_URL: urlTemplateSchema.optional(),
+      FUNCTION_PACK: functionNameSchema.optional(),
       FAILURE_POLICY: z.enum(FAILURE_POLICIES).default("Fail"),
     },
     environment,
@@ -36,6 +39,15 @@ export function readRouteDefaults(environment: Environment): RouteDefaults {
     operations: variables.DEFAULT_OPERATIONS,
     functionNamespace: variables.FUNCTION_NAMESPACE,
     functionUrl: variables.FUNCTION_URL ?? `${variables.GATEWAY_URL.replace(/\/+$/, "")}/function/{name}.{namespace}`,
+    pack: variables.FUNCTION_PACK,
     failurePolicy: variables.FAILURE_POLICY,
   };
+}
+
+/** Where a function answers. FUNCTION_PACK does not apply to a route that has a `url` of its own. */
+export function calleeOf(name: string, defaults: RouteDefaults, own: { url?: string; pack?: string } = {}): Callee {
+  const pack = own.pack ?? (own.url === undefined ? defaults.pack : undefined);
+  const url = own.url ?? urlOf(pack || name, defaults.functionUrl, defaults.functionNamespace);
+  if (!pack) return { function: name, url, pack: undefined };
+  return { function: name, url: urlBelow(url, `/${splitFunctionName(name, "").name}`), pack: { name: pack, url } };
 }

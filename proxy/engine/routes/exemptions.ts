@@ -4,6 +4,7 @@ import { matchesAny } from "./wildcard.ts";
 interface ExemptionSubject {
   namespace: string;
   name: string;
+  generateName: string;
   user: string;
   groups: string[];
 }
@@ -13,15 +14,23 @@ export function hasExpired({ until }: Exemption): boolean {
 }
 
 export function exemptionFor(exemptions: Exemption[], request: ExemptionSubject): Exemption | undefined {
-  // What a request does not have, such as a name under generateName, matches no pattern, not even `*`.
+  // A value that the request does not have matches no pattern, not even `*`.
   const holds = (patterns: string[] | undefined, values: string[]) =>
     patterns === undefined || values.some((value) => value !== "" && matchesAny(patterns, value));
   return exemptions.find(
     (exemption) =>
       !hasExpired(exemption) &&
       holds(exemption.namespaces, [request.namespace]) &&
-      holds(exemption.names, [request.name]) &&
+      holds(exemption.names, [nameOf(request)]) &&
       holds(exemption.users, [request.user]) &&
       holds(exemption.groups, request.groups),
   );
+}
+
+/** The API server cuts `generateName` to this length, and adds five random characters. */
+const MAX_GENERATED_PREFIX = 58;
+
+/** A mutator is called before the name is generated. A pattern then matches if it would match every possible name. */
+function nameOf({ name, generateName }: ExemptionSubject): string {
+  return name || (generateName && `${generateName.slice(0, MAX_GENERATED_PREFIX)}\0\0\0\0\0`);
 }

@@ -5,6 +5,8 @@ import type { Target } from "./target.ts";
 export interface KindPattern {
   /** As it is shown to people. */
   text: string;
+  /** What the user wrote. It differs from `text` for each of the kinds that `workloads` stands for. */
+  word: string;
   /** In lower case, since a variable's name cannot tell cases apart. `*` is every kind. */
   kind: string;
   /** Undefined for any group. */
@@ -21,9 +23,9 @@ export const kindSchema = z
     const meant = builtInKindMeantBy(text);
     if (meant !== undefined) context.addIssue(`expected the kind ${meant}`);
   })
-  .transform((text) => (text.toLowerCase() === "workloads" ? WORKLOAD_KINDS.map(patternOf) : [patternOf(text)]));
+  .transform((text) => (text.toLowerCase() === "workloads" ? WORKLOAD_KINDS : [text]).map((kind) => ({ ...patternOf(kind), word: text })));
 
-function patternOf(text: string): KindPattern {
+function patternOf(text: string): Omit<KindPattern, "word"> {
   const { kind, group } = split(text);
   const builtIn = BUILT_IN_KINDS.filter((known) => known.kind.toLowerCase() === kind);
   if (group !== undefined) return { text, kind, groups: [group] };

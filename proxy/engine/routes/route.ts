@@ -12,7 +12,9 @@ export type Mode = (typeof MODES)[number];
 export interface Callee {
   /** As the user wrote it: `name` or `name.namespace`. */
   function: string;
+  /** For a policy in a pack, this is a path of the pack, where the policy answers like a function of its own. */
   url: string;
+  pack?: { name: string; url: string };
 }
 
 /** Which kinds and operations a route is for. Where one is undefined, whatever arrives matches. */
@@ -20,6 +22,10 @@ export interface Scope {
   kinds: KindPattern[] | undefined;
   operations: readonly Operation[] | undefined;
   subresources: readonly string[];
+  /** False where the kinds come from DEFAULT_KINDS. */
+  namesKinds: boolean;
+  /** False where the operations come from DEFAULT_OPERATIONS. */
+  namesOperations: boolean;
 }
 
 /** Every list that is given must match. */
@@ -48,6 +54,10 @@ export interface Route extends Callee, Scope {
   /** Always `Ignore` unless the mode is `enforce`. */
   failurePolicy: FailurePolicy;
   timeoutSeconds?: number;
+  /** The path of the pod template in the custom kinds that the route names. */
+  podTemplate?: string;
+  /** What the function says it covers, or why it could not be asked. It is unset if the function says nothing. */
+  policies?: PolicyDescription[] | CallFailure;
 }
 
 export interface ConversionRoute extends Callee {

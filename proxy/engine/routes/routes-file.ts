@@ -61,14 +61,16 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   return offset;
 }
 
-function routeOf(entry: RouteEntry, source: string, defaults: RouteDefaults): Route {
+export function routeOf(entry: RouteEntry, source: string, defaults: RouteDefaults): Route {
   return {
     ...entry,
     source,
-    url: entry.url ?? urlOf(entry.function, defaults.functionUrl, defaults.functionNamespace),
+    ...calleeOf(entry.function, defaults, entry),
     kinds: entry.kinds?.flat() ?? defaults.kinds,
     operations: entry.operations ?? defaults.operations,
     subresources: entry.subresources ?? [],
+    namesKinds: entry.kinds !== undefined,
+    namesOperations: entry.operations !== undefined,
     except: [],
     failurePolicy: entry.mode === "enforce" ? (entry.failurePolicy ?? defaults.failurePolicy) : "Ignore",
   };

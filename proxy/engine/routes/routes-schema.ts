@@ -46,21 +46,30 @@ const paramsSchema = z
 
 const EXPECTED_TIMEOUT = `expected a number of seconds above 0 and at most ${MAX_TIMEOUT_SECONDS}`;
 
-const routeSchema = strictMap({
+export const routeSchema = strictMap({
   function: functionNameSchema.describe("The function, as name or name.namespace"),
   kinds: listOf(kindSchema).optional().describe('Kind, Kind.group, "workloads" or "*". Default: DEFAULT_KINDS'),
   operations: listOf(operationSchema).optional().describe("Default: DEFAULT_OPERATIONS"),
   subresources: listOf(z.string().regex(/^(\*|[a-z][a-z0-9-]*)$/, 'expected a subresource such as scale, or "*"'))
     .optional()
-    .describe("Subresources to judge as well as the resource itself"),
-  namespaces: namespacePatterns.optional().describe("Judge only objects in these namespaces"),
-  excludeNamespaces: namespacePatterns.optional().describe("Judge no objects in these namespaces"),
-  objectSelector: labelSelectorSchema.optional().describe("Judge only objects whose new or old labels match"),
+    .describe("Subresources to evaluate as well as the resource itself"),
+  namespaces: namespacePatterns.optional().describe("Evaluate only objects in these namespaces"),
+  excludeNamespaces: namespacePatterns.optional().describe("Evaluate no objects in these namespaces"),
+  objectSelector: labelSelectorSchema.optional().describe("Evaluate only objects whose new or old labels match"),
+  podTemplate: z
+    .string()
+    .regex(/^[\w-]+(\.[\w-]+)*$/, "expected the path of a pod template, such as spec.template")
+    .optional()
+    .describe("Where the custom kinds that this route names have their pod template. Default: spec.template"),
   params: paramsSchema.optional().describe("Overrides the function's own settings"),
   mode: z.enum(MODES).default("enforce").describe("warn turns a denial into warnings; shadow only logs and counts"),
   failurePolicy: z.enum(FAILURE_POLICIES).optional().describe("Default: FAILURE_POLICY. warn and shadow imply Ignore"),
   timeoutSeconds: z.number().positive(EXPECTED_TIMEOUT).max(MAX_TIMEOUT_SECONDS, EXPECTED_TIMEOUT).optional(),
   url: urlSchema.optional().describe("Call this URL in place of the gateway"),
+  pack: z
+    .union([z.literal(""), functionNameSchema], 'expected the name of a pack, or "" for none')
+    .optional()
+    .describe('The pack that holds the function, or "" for none. Default: FUNCTION_PACK'),
   exemptions: z.array(exemptionSchema).default([]).describe("Requests that skip the function"),
 });
 export type RouteEntry = z.output<typeof routeSchema>;

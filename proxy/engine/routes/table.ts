@@ -4,11 +4,11 @@ import { covers } from "./scope.ts";
 import type { Target } from "./target.ts";
 import { matchesAny } from "./wildcard.ts";
 
-/** Callers choose the keys, so the memory of past look-ups is bounded in count and in length. */
+/** The keys of this cache come from requests, so both their number and their length are limited. */
 const MAX_REMEMBERED = 10_000;
 const MAX_REMEMBERED_KEY = 500;
 
-/** The routes in force, and the one matcher behind both routing and registration. A reload makes a new table. */
+/** The routes in force. Routing and registration both use this matcher. A reload makes a new table. */
 export class RouteTable {
   readonly routes: Record<AdmissionPhase, Route[]>;
   readonly conversions: ConversionRoute[];
@@ -24,10 +24,16 @@ export class RouteTable {
     return [...this.routes.mutate, ...this.routes.validate, ...this.conversions];
   }
 
+  /** A table with each admission route replaced by the result of `change`. */
+  map(change: (route: Route, phase: AdmissionPhase) => Route): RouteTable {
+    const routesOf = (phase: AdmissionPhase) => this.routes[phase].map((route) => change(route, phase));
+    return new RouteTable({ mutate: routesOf("mutate"), validate: routesOf("validate") }, this.conversions);
+  }
+
   /** The routes that some request for this target could need, in order. */
   routesFor(phase: AdmissionPhase, target: Target): Route[] {
-    return this.routes[phase].filter(
-      (route) => covers(route, target) && !route.except.some((claimed) => covers(claimed, target)),
+    return this.routes[phase].filter((route) =>
+      covers(route, target) ? !route.except.some((claimed) => covers(claimed, target)) : addsTarget(route, target),
     );
   }
 
@@ -53,4 +59,9 @@ export class RouteTable {
 function appliesIn({ namespaces, excludeNamespaces = [] }: Route, namespace: string): boolean {
   if (namespace === "") return namespaces === undefined;
   return (namespaces === undefined || matchesAny(namespaces, namespace)) && !matchesAny(excludeNamespaces, namespace);
+}
+
+/** Gives the routes that are in force now. */
+export interface RouteSource {
+  readonly table: RouteTable;
 }

@@ -10,4 +10,5 @@ export interface Target {
   /** The kind of the object that is sent: `Scale` for `deployments/scale`. */
   kind: string;
   operation: Operation;
+  namespaced?: boolean;
 }

@@ -28,6 +28,8 @@ export function routesFromVariables(prefix: string, environment: Environment, de
           kinds: kinds ?? defaults.kinds,
           operations: operation ? [operation] : defaults.operations,
           subresources: [],
+          namesKinds: kinds !== undefined,
+          namesOperations: operation !== undefined,
         },
       };
     })
@@ -36,8 +38,7 @@ export function routesFromVariables(prefix: string, environment: Environment, de
   return claims.flatMap(({ source, functions, rank, scope }) =>
     functions.map((name) => ({
       ...scope,
-      function: name,
-      url: urlOf(name, defaults.functionUrl, defaults.functionNamespace),
+      ...calleeOf(name, defaults),
       source,
       except: claims.filter((other) => other.rank > rank).map((other) => other.scope),
       exemptions: [],
@@ -56,8 +57,7 @@ export function conversionsFromVariables(environment: Environment, defaults: Rou
         throw new InputError(`bad setting: found the variable ${name}, expected ${VARIABLE_OF_PHASE.convert}_<KIND>`);
       }
       const functionName = parseInput(functionNameSchema, value.trim(), `bad setting: ${name}`);
-      const url = urlOf(functionName, defaults.functionUrl, defaults.functionNamespace);
-      return { source: name, kind: kind.toLowerCase(), function: functionName, url };
+      return { source: name, kind: kind.toLowerCase(), ...calleeOf(functionName, defaults) };
     });
 }
 

@@ -35,3 +35,8 @@ export function formatPath(path: readonly PropertyKey[]): string {
   });
   return steps.join("").replace(/^\./, "");
 }
+
+/** The API server drops a warning that holds a control character. */
+export function asWarning(text: string): string {
+  return printable(text.replace(/[\t\r\n]+/g, " "));
+}

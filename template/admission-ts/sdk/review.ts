@@ -76,11 +76,6 @@ export function allowed(): Decision {
   return { violations: [], warnings: [] };
 }
 
-/** The API server drops a warning that holds a control character. */
-export function asWarning(text: string): string {
-  return printable(text.replace(/[\t\r\n]+/g, " "));
-}
-
 const violationSchema = z.strictObject({
   message: z.string().regex(/\S/),
   field: z.string().optional(),
