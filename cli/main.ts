@@ -15,6 +15,7 @@ const SUBCOMMANDS = {
     load: () => import("./commands/review.ts"),
   },
   dev: { summary: "Serve the proxy and your functions on loopback", load: () => import("./commands/dev.ts") },
+  pack: { summary: "Bundle many policies into one function", load: () => import("./commands/pack.ts") },
   manifests: { summary: "Print what to apply to a cluster", load: () => import("./commands/manifests.ts") },
   scan: { summary: "Check what already runs in a cluster", load: () => import("./commands/scan.ts") },
   doctor: { summary: "Find what is wrong with an installation", load: () => import("./commands/doctor.ts") },

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { followedRoutes, type LiveRoutes } from "#engine";
+import { DescribedRoutes, followedRoutes, type LiveRoutes } from "#engine";
 import { InputError } from "#protocol";
 import { createProbeServer, type Health } from "./listen/probes.ts";
 import { Reviews } from "./listen/reviews.ts";
@@ -25,14 +25,18 @@ export interface RunningProxy {
 export async function startProxy(settings: Settings): Promise<RunningProxy> {
   const { bindAddress, certificateFiles, clientCaFile, cluster, traceProtocol } = settings;
   const log = createLog(settings.logLevel);
-  const routes = followedRoutes(settings.environment);
+  const liveRoutes = followedRoutes(settings.environment);
+  // A proxy that registers itself also covers the kinds that its functions name.
+  const described = cluster && new DescribedRoutes(liveRoutes);
+  const routes = described ?? liveRoutes;
   const tracer = traceProtocol && (await import("./telemetry/traces.ts")).createTracer(traceProtocol, log);
   const telemetry = new Telemetry(log, tracer);
   const health: Health = { serving: false, stopping: false };
   const background = new AbortController();
 
   const reviews = new Reviews(routes, telemetry);
-  const controller = cluster && new (await import("./controller/controller.ts")).Controller(cluster, routes, telemetry);
+  const controller =
+    cluster && described && new (await import("./controller/controller.ts")).Controller(cluster, described, telemetry);
   const requireClientCertificate = clientCaFile !== undefined;
   const server = createWebhookServer({ reviews, health, log, requireClientCertificate, gate: controller?.gate });
   const probeServer = createProbeServer(health, telemetry.metrics.registry);
@@ -55,10 +59,10 @@ export async function startProxy(settings: Settings): Promise<RunningProxy> {
     }
     if (certificateFiles) certificate.followPair(certificateFiles.cert, certificateFiles.key, background.signal);
     if (clientCaFile !== undefined) certificate.followClientAuthority(clientCaFile, background.signal);
-    followRoutes(routes, telemetry, background.signal);
+    followRoutes(liveRoutes, telemetry, background.signal);
 
     const metricsPort = await listen(probeServer, bindAddress, settings.metricsPort, "METRICS_PORT");
-    await controller?.prepare(certificate);
+    await Promise.all([controller?.prepare(certificate), described?.follow(background.signal)]);
     const port = await listen(server, bindAddress, settings.port, "PORT");
     health.serving = true;
     log.info({ port, metricsPort }, "listening");

@@ -1,13 +1,14 @@
 import * as z from "zod";
-import { strictMap } from "#engine";
-import { equalJson, type Json, jsonObjectSchema, valueAt } from "#protocol";
+import { denialMessage, strictMap } from "#engine";
+import { equalJson, type Json, joinViolations, jsonObjectSchema, valueAt } from "#protocol";
 import type { Evaluation } from "../evaluate/evaluator.ts";
+import { messageFor, warningsFor } from "../evaluate/report.ts";
 import type { Document } from "../files/document.ts";
 import { withNullsDecoded } from "../reviews/nulls.ts";
 import { diffLines } from "../terminal/diff.ts";
 import { mismatch } from "./case.ts";
 
-/** Every text contains the empty one. */
+/** An empty text would match every message. */
 const text = z.string().min(1, "expected some text");
 
 export const expectationSchema = strictMap({
@@ -19,7 +20,7 @@ export const expectationSchema = strictMap({
 
 export const failureSchema = strictMap({ failure: text });
 
-/** Chosen ahead of parsing, since the errors of a union would name no field. */
+/** The schema is chosen before parsing, because the errors of a union would not name a field. */
 export function expectsFailure({ value }: Document): boolean {
   return valueAt(value, "expect", "failure") !== undefined;
 }
@@ -34,23 +35,32 @@ export function unmetObject(expected: Json | undefined, found: Json): string[] {
 }
 
 export function unmetExpectations(expected: z.output<typeof expectationSchema>, found: Evaluation): string[] {
-  if (expected.allowed && found.outcome !== "allowed")
-    return mismatch("expected allowed, found denied:", found.message);
+  const [message, given] = [messageFor(found), warningsFor(found)];
+  if (expected.allowed && found.outcome !== "allowed") return mismatch("expected allowed, found denied:", message);
   if (!expected.allowed && found.outcome === "allowed") return mismatch("expected denied, found allowed");
 
   const lines: string[] = [];
-  if (expected.message !== undefined && !found.message.includes(expected.message)) {
-    lines.push(...mismatch(`expected a message with "${expected.message}", found:`, found.message || "none"));
+  if (expected.message !== undefined && !hasMessage(found, expected.message)) {
+    lines.push(...mismatch(`expected a message with "${expected.message}", found:`, message || "none"));
   }
-  const warnings = found.warnings.length > 0 ? found.warnings : ["none"];
+  const warnings = given.length > 0 ? given : ["none"];
   for (const warning of expected.warnings ?? []) {
-    if (found.warnings.some((given) => given.includes(warning))) continue;
+    if (given.some((text) => text.includes(warning))) continue;
     lines.push(...mismatch(`expected a warning with "${warning}", found:`, ...warnings));
   }
-  if (expected.warnings?.length === 0 && found.warnings.length > 0) {
+  if (expected.warnings?.length === 0 && given.length > 0) {
     lines.push(...mismatch("expected no warning, found:", ...warnings));
   }
   // The request's object has lost its nulls, so the expected one must lose them too.
-  const [wanted, given] = [expected.object, found.object].map((object) => object && withNullsDecoded(object));
-  return [...lines, ...unmetObject(wanted, given ?? null)];
+  const [wanted, object] = [expected.object, found.object].map((object) => object && withNullsDecoded(object));
+  return [...lines, ...unmetObject(wanted, object ?? null)];
+}
+
+/** A denial shows one violation on each line. A case may also expect them on one line, joined by "; ". */
+function hasMessage(found: Evaluation, text: string): boolean {
+  const joined = found.results.map((result) => ({
+    ...result,
+    violations: [{ message: joinViolations(result.violations) }],
+  }));
+  return [found.results, joined].some((results) => denialMessage(results).includes(text));
 }

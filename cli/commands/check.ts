@@ -1,12 +1,12 @@
 import { type Command, Option } from "commander";
-import { printable } from "#protocol";
-import type { Evaluator } from "../evaluate/evaluator.ts";
+import { knownResources, printable } from "#protocol";
 import { addRouteFlags, type RouteFlags } from "../evaluate/flags.ts";
-import { openEvaluator } from "../evaluate/open.ts";
+import { type OpenEvaluator, openEvaluator } from "../evaluate/open.ts";
 import { describeEvaluated, recordOf, Tally } from "../evaluate/report.ts";
 import { formatPlace } from "../files/document.ts";
 import { addRequestFlags, type RequestFlags } from "../reviews/flags.ts";
 import { readInputs } from "../reviews/inputs.ts";
+import { resourcesDefinedBy } from "../reviews/resources.ts";
 import { colours } from "../terminal/colours.ts";
 import { addExamples } from "../terminal/help.ts";
 import { EXIT, print, printError } from "../terminal/output.ts";
@@ -19,10 +19,10 @@ export function define(command: Command): void {
   command
     .argument("[files...]", "manifests, saved reviews or folders; - or none for standard input")
     .addOption(new Option("-o, --output <format>", "for people or programs").choices(["text", "json"]).default("text"))
-    .addHelpText("after", "\nExit code: 0 all allowed, 1 some denied, 2 could not judge.")
+    .addHelpText("after", "\nExit code: 0 all allowed, 1 some denied, 2 could not evaluate.")
     .action(async (files: string[], flags: Flags) => {
-      const evaluator = await openEvaluator(flags);
-      await check(files, flags, evaluator).finally(() => evaluator.close());
+      const opened = await openEvaluator(flags);
+      await check(files, flags, opened).finally(() => opened.evaluator.close());
     });
   addRouteFlags(command);
   addRequestFlags(command);
@@ -33,14 +33,15 @@ export function define(command: Command): void {
   });
 }
 
-async function check(files: string[], flags: Flags, evaluator: Evaluator): Promise<void> {
+async function check(files: string[], flags: Flags, { evaluator, noteGaps }: OpenEvaluator): Promise<void> {
   const { inputs, errors } = await readInputs(files, flags);
-  const progress = startProgress("Judging", inputs.length);
+  noteGaps(knownResources(resourcesDefinedBy(inputs.flatMap(({ request }) => (request.object ? [request.object] : [])))));
+  const progress = startProgress("Evaluating", inputs.length);
   const tally = new Tally();
   const records = [];
   for await (const evaluated of evaluator.evaluateAll(inputs)) {
     tally.add(evaluated);
-    if (flags.output === "json") records.push(recordOf(evaluated));
+    if (flags.output === "json") records.push({ ...recordOf(evaluated), file: evaluated.file, line: evaluated.line });
     else await print(`${colours.bold(printable(formatPlace(evaluated)))}: ${describeEvaluated(evaluated)}`);
     progress.advance();
   }

@@ -32,4 +32,7 @@ async function startFunction(name: string, { mutating }: { mutating?: boolean })
   for (const [purpose, line] of Object.entries(steps)) {
     if (line !== undefined) await print(`\n${purpose}:\n  ${colours.bold(line)}`);
   }
+  await print(
+    "\nThe proxy asks the function which kinds it covers. A policy about a cluster-scoped kind, Secrets or RBAC needs\na variable of its own, which faas-admit test prints.",
+  );
 }

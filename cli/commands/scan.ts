@@ -1,12 +1,11 @@
 import { type Command, Option } from "commander";
 import * as z from "zod";
 import { namespaceSchema } from "#engine";
-import type { ClusterClient } from "#kube";
+import { type ClusterClient, Discovery } from "#kube";
 import { parseInput } from "#protocol";
 import { addClusterFlags, type ClusterFlags, connect } from "../cluster/connect.ts";
-import type { Evaluator } from "../evaluate/evaluator.ts";
 import { addRouteFlags, type RouteFlags } from "../evaluate/flags.ts";
-import { openEvaluator } from "../evaluate/open.ts";
+import { type OpenEvaluator, openEvaluator } from "../evaluate/open.ts";
 import { Tally } from "../evaluate/report.ts";
 import { collectWords } from "../reviews/flags.ts";
 import { type ScopeFlags, takeInventory } from "../scan/inventory.ts";
@@ -25,7 +24,7 @@ export function define(command: Command): void {
   const output = new Option("-o, --output <format>", "for people, programs or dashboards");
   command
     .addOption(output.choices(Object.keys(PRINTERS)).default("table"))
-    .addHelpText("after", "\nExit code: 0 all allowed, 1 some denied, 2 could not judge.")
+    .addHelpText("after", "\nExit code: 0 all allowed, 1 some denied, 2 could not evaluate.")
     .optionsGroup("The objects:")
     .option("--kinds <kinds>", "for routes that name none, as DEFAULT_KINDS (default: workloads)", collectWords)
     .option("-n, --namespace <names>", "only these (default: all but the exempt ones)", collectWords)
@@ -37,8 +36,8 @@ export function define(command: Command): void {
       parseInput(z.array(namespaceSchema).optional(), flags.namespace, "--namespace");
       const client = connect(flags);
       const DEFAULT_KINDS = flags.kinds?.join(",") || process.env.DEFAULT_KINDS || "workloads";
-      const evaluator = await openEvaluator({ ...flags, shadowsWarn: true }, { ...process.env, DEFAULT_KINDS });
-      await scan(client, evaluator, flags).finally(() => evaluator.close());
+      const opened = await openEvaluator({ ...flags, reportsShadows: true }, { ...process.env, DEFAULT_KINDS });
+      await scan(client, opened, flags).finally(() => opened.evaluator.close());
     });
   addRouteFlags(command);
   addClusterFlags(command);
@@ -49,17 +48,19 @@ export function define(command: Command): void {
   });
 }
 
-async function scan(client: ClusterClient, evaluator: Evaluator, flags: Flags): Promise<void> {
-  const { size, requests, errors } = await takeInventory(client, evaluator.table, flags);
+async function scan(client: ClusterClient, { evaluator, noteGaps }: OpenEvaluator, flags: Flags): Promise<void> {
+  const { resources } = await new Discovery(client).refresh();
+  noteGaps(resources);
+  const { size, requests, errors } = await takeInventory(client, evaluator.table, resources, flags);
   const progress = startProgress("Scanning", size);
   const printer = PRINTERS[flags.output]();
   const tally = new Tally();
   for await (const evaluated of evaluator.evaluateAll(requests(progress.advance))) {
     if (!evaluated.isRouted) continue;
-    const findings = rowsOf(evaluated);
-    const wasSkipped = evaluated.outcome === "allowed" && findings.some(({ result }) => result === "failed");
+    const rows = rowsOf(evaluated);
+    const wasSkipped = evaluated.outcome === "allowed" && evaluated.results.some(({ outcome }) => outcome === "error");
     tally.add(wasSkipped ? { ...evaluated, outcome: "failed" } : evaluated);
-    await printer.add(evaluated, findings);
+    await printer.add(evaluated, rows);
   }
   progress.finish();
   await printer.finish();

@@ -2,9 +2,11 @@ import type { Command } from "commander";
 import { InputError, printable } from "#protocol";
 import type { Case } from "../cases/case.ts";
 import { readCases } from "../cases/read.ts";
+import { variablesNeededBy } from "../coverage/explicit-routes.ts";
 import { startLocalPlatform } from "../evaluate/open.ts";
 import { formatPlace } from "../files/document.ts";
 import { findFunction, templateOf } from "../local/catalogue.ts";
+import { describeLocal } from "../local/describe.ts";
 import type { Platform, StartedFunction } from "../local/platform.ts";
 import type { StackFunction } from "../local/stack.ts";
 import { colours } from "../terminal/colours.ts";
@@ -43,11 +45,13 @@ async function test(names: string[], platform: Platform): Promise<void> {
     throw new InputError("found no case, expected YAML files in cases/ beside a handler.ts");
   }
 
+  platform.share(suites.map(({ name }) => name));
   const progress = startProgress("Testing", suites.flatMap(({ cases }) => cases).length);
   const total = { passed: 0, failed: 0 };
   for (const { name, cases } of suites) {
     try {
       const failed = await runSuite(await platform.start(name), cases, progress);
+      await noteOwnRoute(name, platform);
       total.failed += failed;
       total.passed += cases.length - failed;
     } catch (error) {
@@ -88,4 +92,12 @@ async function runSuite(target: StartedFunction, cases: Case[], progress: Progre
     progress.advance();
   }
   return failed;
+}
+
+/** Passing cases do not show that the cluster will send a policy its kind, so say where FUNCTION_NAME is not enough. */
+async function noteOwnRoute(name: string, platform: Platform): Promise<void> {
+  const description = await describeLocal(name, platform);
+  for (const [variable, kind] of variablesNeededBy(name, description)) {
+    note(`${name}: the proxy does not register the kind ${kind} by itself. Switch it on with ${variable}=${name}`);
+  }
 }

@@ -1,7 +1,7 @@
 // The proxy, the gateway and the functions must be able to restart while our webhooks are down.
 import * as z from "zod";
-import { clusterWideName, VITAL, WEBHOOK_CONFIGURATIONS, webhookRulesOf } from "#controller";
-import type { Route } from "#engine";
+import { clusterWideName, WEBHOOK_CONFIGURATIONS, webhookRulesOf } from "#controller";
+import { type Route, VITAL } from "#engine";
 import type { Namespace } from "#kube";
 import { PHASES, qualifiedName } from "#protocol";
 import { serviceAt } from "../cluster/service-address.ts";

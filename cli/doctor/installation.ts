@@ -1,11 +1,12 @@
 // What every check needs to know of an installation.
 
 import { type ClusterSettings, webhookConfigurationPath } from "#controller";
-import { loadRoutes, type RouteTable } from "#engine";
+import { loadRoutes, type RouteTable, withDescriptions } from "#engine";
 import { type ClusterClient, Discovery, listNamespaces, type Namespace } from "#kube";
 import { type AdmissionPhase, type Catalog, PHASES } from "#protocol";
 import { readSettings } from "#proxy";
 import { DEFAULT_VARIABLES } from "../install/plan.ts";
+import { askFunctions, type FunctionReport } from "./ask-functions.ts";
 import { type Deployed, find, readRoutes } from "./deployed.ts";
 import { configurationSchema, type Webhook } from "./webhooks.ts";
 
@@ -20,6 +21,8 @@ export interface Installation extends Setup {
   client: ClusterClient;
   namespace: string;
   deployed: Deployed;
+  /** What each routed function said, by its URL. `table` has these descriptions. */
+  functions: Map<string, FunctionReport>;
   catalog: Catalog;
   namespaces: Namespace[];
   /** Undefined where the configuration has been deleted. */
@@ -40,13 +43,21 @@ export async function readSetup(client: ClusterClient, namespace: string, deploy
   return { settings, isStatic, table: loadRoutes(environment, await readRoutes(client, namespace, deployed)) };
 }
 
-export async function readInstallation(client: ClusterClient, deployed: Deployed, setup: Setup): Promise<Installation> {
+export async function readInstallation(
+  client: ClusterClient,
+  deployed: Deployed,
+  setup: Setup,
+  gateway?: string,
+): Promise<Installation> {
   const { namespace } = setup.settings;
+  const functions = await askFunctions(client, namespace, setup.table, deployed.environment, gateway);
   const webhooksOf = async (phase: AdmissionPhase) =>
     (await find(client, webhookConfigurationPath(phase, namespace), configurationSchema))?.webhooks;
   const registration = { mutate: await webhooksOf("mutate"), validate: await webhooksOf("validate") };
   return {
     ...setup,
+    table: withDescriptions(setup.table, ({ url }) => functions.get(url)?.description),
+    functions,
     client,
     namespace,
     deployed,

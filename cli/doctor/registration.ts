@@ -3,11 +3,10 @@ import {
   API_SERVICE_NAME,
   apiServiceIsAvailable,
   clusterWideName,
-  rulesToKeep,
+  rulesToRegister,
   unregistrableKinds,
   WEBHOOK_CONFIGURATIONS,
   type WebhookRule,
-  webhookRulesOf,
   webhooksFor,
 } from "#controller";
 import { hasStatus } from "#kube";
@@ -41,7 +40,7 @@ function checkPhase(installation: Installation, phase: AdmissionPhase): Finding[
   const fix = isStatic
     ? 'print the manifests again with "faas-admit manifests --static" and the current routes, and apply them'
     : `a ready proxy repairs this within seconds; if it does not, ${readTheLog(namespace)}`;
-  const rules = [...webhookRulesOf(table, phase, catalog.resources), ...rulesToKeep(stored, catalog)];
+  const rules = rulesToRegister(table, phase, catalog, stored);
   const missing = rules.filter((rule) => !stored.some((webhook) => hasRuleFor(webhook, rule)));
   if (missing.length > 0) return [problem(`${what} lacks what the routes need: ${listed(missing)}`, fix)];
 

@@ -6,7 +6,7 @@ import { checkDeadlocks } from "./deadlocks.ts";
 import { readDeployed } from "./deployed.ts";
 import { checkDryRun } from "./dry-run.ts";
 import { type Finding, ok, problem, warning } from "./finding.ts";
-import { checkFunctions } from "./functions.ts";
+import { checkCoverage, checkFunctions } from "./functions.ts";
 import { type Installation, readInstallation, readSetup } from "./installation.ts";
 import { checkRegistration } from "./registration.ts";
 
@@ -28,11 +28,11 @@ export async function runChecks(client: ClusterClient, namespace: string, gatewa
     return { settings: [problem(setup.message, fix)] };
   }
 
-  const installation = await readInstallation(client, deployed, setup);
+  const installation = await readInstallation(client, deployed, setup, gateway);
   const [registration, certificate, functions, dryRun, deadlocks] = await Promise.all([
     checkRegistration(installation).catch(ifForbidden),
     checkCertificate(installation).catch(ifForbidden),
-    checkFunctions(installation, gateway).catch(ifForbidden),
+    checkFunctions(installation).catch(ifForbidden),
     checkDryRun(installation),
     checkDeadlocks(installation).catch(ifForbidden),
   ]);
@@ -40,7 +40,15 @@ export async function runChecks(client: ClusterClient, namespace: string, gatewa
     installation,
     dryRun.every(({ level }) => level === "ok"),
   );
-  return { proxy, registration, certificate, functions, "dry run": dryRun, deadlocks };
+  return {
+    proxy,
+    registration,
+    certificate,
+    functions,
+    coverage: checkCoverage(installation),
+    "dry run": dryRun,
+    deadlocks,
+  };
 }
 
 function ifForbidden(error: unknown): Finding[] {

@@ -1,8 +1,9 @@
 // Webhooks as the API server holds them, and which requests it would send to one.
 import * as z from "zod";
 import { storedWebhookSchema, type WebhookRule } from "#controller";
-import { labelSelectorSchema, selects } from "#engine";
+import { labelSelectorSchema } from "#engine";
 import { metadataSchema, type Namespace } from "#kube";
+import { selects } from "#protocol";
 
 const webhookSchema = storedWebhookSchema.extend({
   clientConfig: z.looseObject({

@@ -1,5 +1,5 @@
-// Does the API server's part around the proxy's chain: first the mutating phase, then the validating one on its result.
-import { type Admission, admissionOf, Caller, Chain, objectOf, type Route, type RouteTable } from "#engine";
+// Plays the API server's part: it runs the engine's mutating phase, and then the validating phase on the result.
+import { admissionOf, Caller, Chain, type ChainOptions, type PolicyResult, type Route, type RouteTable } from "#engine";
 import {
   type AdmissionRequest,
   inMebibytes,
@@ -10,13 +10,17 @@ import {
   PHASES,
   stringifyJson,
 } from "#protocol";
+import { uncheckedTemplates } from "../coverage/unchecked-templates.ts";
 
 export interface Evaluation {
-  /** `failed` is no verdict: a function gave none, or the request is past a limit. */
+  /** `failed` means that there is no verdict: a function gave none, or the request is over a limit. */
   outcome: "allowed" | "denied" | "failed";
-  /** Every reason for a denial, or the cause of a failure. */
-  message: string;
-  warnings: string[];
+  /** Of both phases, in the order of the routes. */
+  results: PolicyResult[];
+  /** A failure that is no single policy's. */
+  error?: string;
+  /** What the user should know that no policy has said. */
+  notices: string[];
   patch: PatchOperation[];
   /** The request's object as the mutators left it. */
   object: JsonObject | null;
@@ -24,9 +28,9 @@ export interface Evaluation {
   isRouted: boolean;
 }
 
-export interface EvaluatorOptions {
+export interface EvaluatorOptions extends ChainOptions {
   timeoutSeconds?: number;
-  /** Awaited before a route is used, and off the clock. What it throws ends the run. */
+  /** Awaited before a route is used. Its time does not count against the timeout. What it throws ends the run. */
   prepare?(route: Route): Promise<void>;
   onClose?(): Promise<void>;
 }
@@ -40,18 +44,19 @@ const MAX_IN_FLIGHT = 8;
 export class Evaluator {
   readonly table: RouteTable;
   readonly #options: EvaluatorOptions;
-  readonly #chain = new Chain();
+  readonly #chain: Chain;
 
   constructor(table: RouteTable, options: EvaluatorOptions = {}) {
     this.table = table;
     this.#options = options;
+    this.#chain = new Chain(options);
   }
 
   evaluate(request: AdmissionRequest): Promise<Evaluation> {
     return this.#evaluate(request, Buffer.from(stringifyJson(request)));
   }
 
-  /** Judges several at once, but gives them in their order. It takes from `items` no faster than that. */
+  /** Evaluates several items at once, and yields them in their order. It reads `items` only as fast as that. */
   async *evaluateAll<Item extends { request: AdmissionRequest }>(
     items: Iterable<Item> | AsyncIterable<Item>,
   ): AsyncGenerator<Item & Evaluation> {
@@ -67,7 +72,7 @@ export class Evaluator {
         yield oldest.result;
       }
       const result = this.#evaluate(item.request, bytes).then((evaluation) => ({ ...item, ...evaluation }));
-      // A rejection is seen in its turn.
+      // A rejection is thrown when its item's turn comes.
       result.catch(() => {});
       inFlight.push({ size: bytes.length, result });
     }
@@ -85,34 +90,29 @@ export class Evaluator {
     const routes = PHASES.flatMap((phase) => this.table.routesIn(phase, target, namespace));
     const evaluation: Evaluation = {
       outcome: "allowed",
-      message: "",
-      warnings: [],
+      results: [],
+      notices: uncheckedTemplates(this.table, admission.target, request.object),
       patch: [],
       object: request.object ?? null,
       isRouted: routes.length > 0,
     };
     if (bytes.length > MAX_REVIEW_BYTES) {
-      const message = `the request is larger than the limit of ${inMebibytes(MAX_REVIEW_BYTES)}`;
-      return { ...evaluation, outcome: "failed", message };
+      const error = `the request is larger than the limit of ${inMebibytes(MAX_REVIEW_BYTES)}`;
+      return { ...evaluation, outcome: "failed", error };
     }
     await Promise.all(routes.map((route) => this.#options.prepare?.(route)));
 
     for (const phase of PHASES) {
       const caller = new Caller((this.#options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000);
       const verdict = await this.#chain.run(phase, this.table, admission, caller);
-      if (verdict.outcome === "failed") return { ...evaluation, outcome: "failed", message: verdict.message };
-      evaluation.warnings = [...new Set([...evaluation.warnings, ...verdict.warnings])];
-      if (verdict.outcome === "denied") return { ...evaluation, outcome: "denied", message: verdict.status.message };
-      if (verdict.patch.length === 0) continue;
-      admission = verdict.admission;
-      evaluation.patch = verdict.patch;
-      evaluation.object = mutatedObject(admission);
+      evaluation.results.push(...verdict.results);
+      if (verdict.outcome !== "allowed") return { ...evaluation, outcome: verdict.outcome };
+      const { patch, state } = verdict;
+      if (patch.length === 0 || !isJsonObject(state.object)) continue;
+      const mutated = { ...request, object: state.object };
+      admission = admissionOf(mutated, Buffer.from(stringifyJson(mutated)));
+      Object.assign(evaluation, { patch, object: state.object });
     }
     return evaluation;
   }
-}
-
-function mutatedObject(admission: Admission): JsonObject | null {
-  const object = objectOf(admission);
-  return isJsonObject(object) ? object : null;
 }

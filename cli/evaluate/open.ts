@@ -1,17 +1,23 @@
 // Sets up the routes and their functions from a command's flags and the proxy's own variables.
 import {
+  askDescription,
+  type ChainOptions,
+  calleeOf,
   type Environment,
+  gapsOf,
   loadRoutes,
   type Route,
   RouteTable,
   readRouteDefaults,
   splitFunctionName,
-  urlOf,
   urlSchema,
+  withDescriptions,
 } from "#engine";
-import { InputError, parseInput } from "#protocol";
+import { type ApiResource, InputError, parseInput } from "#protocol";
+import { noteCoverageGaps } from "../coverage/notes.ts";
 import { readText } from "../files/sources.ts";
 import { findFunction } from "../local/catalogue.ts";
+import { describeLocal } from "../local/describe.ts";
 import { type Platform, startPlatform } from "../local/platform.ts";
 import { note } from "../terminal/output.ts";
 import { Evaluator } from "./evaluator.ts";
@@ -19,31 +25,56 @@ import type { RouteFlags } from "./flags.ts";
 
 const NO_ROUTE = "found no route, expected --function, --mutating-function, --routes, or the proxy's variables";
 
-/** The caller closes it. Functions that run here start when an object first needs them. */
-export async function openEvaluator(
-  flags: RouteFlags & { shadowsWarn?: boolean },
-  variables: Environment = process.env,
-): Promise<Evaluator> {
-  const environment = environmentOf(flags, variables);
-  const table = await readTable(environment, flags.shadowsWarn);
-  const { functionUrl, functionNamespace } = readRouteDefaults(environment);
-  // A route's own url is called as it stands, unless only a pod could reach it.
-  const movable = [...table.routes.mutate, ...table.routes.validate].filter(
-    (route) => route.url === urlOf(route.function, functionUrl, functionNamespace) || isInsideCluster(route.url),
-  );
-  const timeoutSeconds = flags.timeout;
-  if (flags.gateway !== undefined || movable.length === 0) {
-    for (const route of movable) route.url = urlOf(route.function, functionUrl, functionNamespace);
-    return new Evaluator(table, { timeoutSeconds });
-  }
+export interface OpenEvaluator {
+  /** The caller must close it. */
+  evaluator: Evaluator;
+  /** Says where the routes and their functions do not fit, given the kinds that exist. */
+  noteGaps(resources: ApiResource[]): void;
+}
 
-  const platform = await startLocalPlatform(flags);
-  const starters = new Map(movable.map((route) => [route, starterOf(route, table, platform)]));
-  return new Evaluator(table, {
-    timeoutSeconds,
-    prepare: async (route) => starters.get(route)?.(),
-    onClose: platform.stop,
+/** A function that runs on this machine is set up when an object first needs it. */
+export async function openEvaluator(
+  flags: RouteFlags & ChainOptions,
+  variables: Environment = process.env,
+): Promise<OpenEvaluator> {
+  const { gateway, timeout: timeoutSeconds, reportsShadows } = flags;
+  const environment = environmentOf(flags, variables);
+  const defaults = readRouteDefaults(environment);
+  const usualCallee = (route: Route) => calleeOf(route.function, defaults, { pack: route.pack?.name ?? "" });
+  const isUsual = (route: Route) => route.url === usualCallee(route).url;
+  // A route's own url is called as it is written, unless only a Pod could reach it.
+  const routed = (await readTable(environment, reportsShadows)).map((route) =>
+    isInsideCluster(route.url) ? { ...route, ...usualCallee(route) } : route,
+  );
+  const isLocal = (route: Route) => gateway === undefined && isUsual(route);
+  const localNames = routed.admissionRoutes.filter(isLocal).map(nameOf);
+  const platform = localNames.length > 0 ? await startLocalPlatform(flags) : undefined;
+  platform?.share(localNames);
+
+  const callees = new Map(routed.admissionRoutes.map((route) => [route.url, route]));
+  const asked = [...callees].map(async ([url, route]) => {
+    const description = await (platform && isLocal(route)
+      ? describeLocal(nameOf(route), platform)
+      : askDescription(route));
+    return [url, description] as const;
   });
+  const descriptions = new Map(await Promise.all(asked));
+  const descriptionOf = ({ url }: Route) => descriptions.get(url);
+  // The evaluator gets a table of its own, because the URL of a local function changes when it is started.
+  const table = withDescriptions(routed, descriptionOf).map((route) => ({ ...route }));
+  const starters = new Map(
+    table.admissionRoutes.filter(isLocal).map((route) => [route, platform && starterOf(route, table, platform)]),
+  );
+  const prepare = async (route: Route) => starters.get(route)?.();
+  return {
+    evaluator: new Evaluator(table, { timeoutSeconds, reportsShadows, prepare, onClose: platform?.stop }),
+    noteGaps: (resources) =>
+      noteCoverageGaps(gapsOf(withDescriptions(routed, descriptionOf), descriptionOf, resources)),
+  };
+}
+
+function nameOf(route: Route): string {
+  return splitFunctionName(route.function, "").name;
 }
 
 export function startLocalPlatform({ verbose }: { verbose?: boolean }): Promise<Platform> {
@@ -62,8 +93,8 @@ function environmentOf(flags: RouteFlags, variables: Environment): Environment {
   };
 }
 
-/** Only the routes that have a say in a verdict. */
-async function readTable(environment: Environment, shadowsWarn = false): Promise<RouteTable> {
+/** Routes in shadow mode are left out, unless they are to be reported. */
+async function readTable(environment: Environment, reportsShadows = false): Promise<RouteTable> {
   const path = environment.ROUTES_FILE;
   const namesFunction = Object.entries(environment).some(
     ([name, value]) => /^(MUTATING_)?FUNCTION_NAME(_|$)/.test(name) && value?.trim(),
@@ -71,40 +102,39 @@ async function readTable(environment: Environment, shadowsWarn = false): Promise
   if (!path && !namesFunction) throw new InputError(NO_ROUTE);
   const { routes } = loadRoutes(environment, path ? { path, text: await readText(path) } : undefined);
 
-  for (const route of [...routes.mutate, ...routes.validate].filter(isShadow)) {
-    if (shadowsWarn) route.mode = "warn";
-    else note(`${route.source}: ${route.function} is in shadow mode, so it has no say and is not called`);
+  const isLeftOut = ({ mode }: Route) => mode === "shadow" && !reportsShadows;
+  for (const route of [...routes.mutate, ...routes.validate].filter(isLeftOut)) {
+    note(`${route.source}: ${route.function} is in shadow mode, so it decides nothing and is not called`);
   }
-  const withSay = (list: Route[]) => list.filter((route) => !isShadow(route));
-  const table = new RouteTable({ mutate: withSay(routes.mutate), validate: withSay(routes.validate) }, []);
+  const kept = (list: Route[]) => list.filter((route) => !isLeftOut(route));
+  const table = new RouteTable({ mutate: kept(routes.mutate), validate: kept(routes.validate) }, []);
   if (table.all.length === 0) throw new InputError(NO_ROUTE);
   return table;
-}
-
-function isShadow({ mode }: Route): boolean {
-  return mode === "shadow";
 }
 
 function isInsideCluster(url: string): boolean {
   return /\.svc(\.cluster\.local)?\.?$/.test(new URL(url).hostname);
 }
 
-/** A wrong name is told at once. The result starts the function, once, and points the route at it. */
+/** The result sets the function up, once, and points the route at the process that runs it now. */
 function starterOf(route: Route, table: RouteTable, platform: Platform): () => Promise<void> {
-  const { name } = splitFunctionName(route.function, "");
+  const name = nameOf(route);
   const { namespace } = findFunction(platform.catalogue, name);
   const phase = table.routes.mutate.includes(route) ? "mutate" : "validate";
   let started: Promise<void> | undefined;
 
   async function start(): Promise<void> {
     // A stack file that names no namespace leaves it to `faas-cli up --namespace`, so any will do.
-    const { url, phases } = await platform.start(namespace === undefined ? name : route.function);
+    const { phases } = await platform.start(namespace === undefined ? name : route.function);
     if (!phases.includes(phase)) {
       const fix = phases.includes("mutate") ? "--mutating-function" : "--function";
       const advice = phases.join() === "convert" ? "" : `: name it with ${fix}, or in that phase's routes`;
       throw new InputError(`${name} is routed to ${phase}, but it can only ${phases.join(" and ")}${advice}`);
     }
-    route.url = url;
   }
-  return () => (started ??= start());
+  return async () => {
+    await (started ??= start());
+    const { url, pack } = await platform.locate(name);
+    Object.assign(route, { url, pack });
+  };
 }

@@ -1,6 +1,6 @@
-// A judgement as people and programs read it.
-import { redacted } from "#engine";
-import { type AdmissionRequest, isSecret, printable } from "#protocol";
+// An evaluation as people and programs read it.
+import { denialMessage, failureMessage, failureText, type PolicyResult, redacted, warningsOf } from "#engine";
+import { type AdmissionRequest, isSecret, PHASES, printable } from "#protocol";
 import { metadataText } from "../reviews/request.ts";
 import { apiVersionOf } from "../reviews/resources.ts";
 import { colours } from "../terminal/colours.ts";
@@ -13,30 +13,65 @@ export type Evaluated = Evaluation & { request: AdmissionRequest };
 
 const INDENT = "  ";
 
-/** An item of `-o json`. */
-export function recordOf({ request, outcome, message, warnings, patch, object }: Evaluated) {
+/** Every violation of a denial, or the cause of a failure. It is empty if the request is allowed. */
+export function messageFor({ outcome, results, error }: Evaluation): string {
+  return error ?? (outcome === "failed" ? failureMessage(results) : denialMessage(results));
+}
+
+/** The warnings that the API server would show, and our own notices. */
+export function warningsFor({ results, notices }: Evaluation): string[] {
+  const byPhase = PHASES.map((phase) => results.filter((result) => result.phase === phase));
+  return [...new Set([...byPhase.flatMap(warningsOf), ...notices])];
+}
+
+function resultRecordOf(result: PolicyResult) {
+  const { route, phase, outcome, violations, warnings, patch = [], failure } = result;
+  return {
+    policy: route.function,
+    phase,
+    mode: route.mode,
+    outcome,
+    violations,
+    ...(warnings.length > 0 && { warnings }),
+    ...(phase === "mutate" && { patch }),
+    ...(failure && { error: { cause: failure.cause, message: failureText(result) } }),
+  };
+}
+
+/** Which object a request is about. */
+export function identityOf({ request }: Evaluated) {
   return {
     apiVersion: apiVersionOf(request.kind),
     kind: request.kind.kind,
     namespace: request.namespace ?? "",
     name: nameOf(request) ?? "",
+  };
+}
+
+/** An item of `-o json`. */
+export function recordOf(evaluated: Evaluated) {
+  const { outcome, results, patch, object } = evaluated;
+  return {
+    ...identityOf(evaluated),
     allowed: outcome === "allowed",
     ...(outcome === "failed" && { failed: true }),
-    message,
-    warnings,
+    message: messageFor(evaluated),
+    warnings: warningsFor(evaluated),
     patch,
+    results: results.map(resultRecordOf),
     object: outcome === "allowed" ? object : null,
   };
 }
 
-/** The object and its verdict on one line, then the reasons, the warnings and a diff. All of it is printable. */
+/** The object and its verdict on one line, then the violations, the warnings and a diff. All of it is printable. */
 export function describeEvaluated(evaluated: Evaluated): string {
-  const { request, message, warnings, patch, object } = evaluated;
-  const lines = [`${printable(subjectOf(request))}: ${verdictOf(evaluated)}`];
+  const { request, patch, object } = evaluated;
+  const [message, warnings] = [messageFor(evaluated), warningsFor(evaluated)];
+  const lines = [`${printable(subjectOf(request))}: ${verdictText(evaluated)}`];
   if (message !== "") lines.push(printableLines(message, INDENT));
   lines.push(...warnings.map((warning) => `${INDENT}${colours.yellow("warning:")} ${printable(warning)}`));
   if (patch.length > 0) {
-    // This text tends to end up in a pipeline's log.
+    // This text often ends up in a pipeline's log.
     const shown = isSecret(request.kind) ? redacted : (value: Evaluated["object"]) => value;
     lines.push(...diffLines(shown(request.object ?? null), shown(object)).map((line) => INDENT + line));
   }
@@ -56,9 +91,9 @@ function subjectOf(request: AdmissionRequest): string {
   return `${kind.kind} ${path}${action}`;
 }
 
-function verdictOf({ outcome, patch, isRouted }: Evaluation): string {
+function verdictText({ outcome, patch, isRouted }: Evaluation): string {
   if (outcome === "denied") return colours.red("denied");
-  if (outcome === "failed") return colours.magenta("could not be judged");
+  if (outcome === "failed") return colours.magenta("could not be evaluated");
   if (!isRouted) return colours.dim("allowed, as no route matches");
   return colours.green(patch.length > 0 ? "allowed with changes" : "allowed");
 }
@@ -82,7 +117,7 @@ export class Tally {
     const { allowed, denied, failed, changed, unrouted } = this.#counts;
     const details = [changed > 0 && `${changed} changed`, unrouted > 0 && `${unrouted} with no route`].filter(Boolean);
     const parts = [`${allowed} allowed${details.length > 0 ? ` (${details.join(", ")})` : ""}`, `${denied} denied`];
-    if (failed > 0) parts.push(`${failed} could not be judged`);
+    if (failed > 0) parts.push(`${failed} could not be evaluated`);
     return `${counted(allowed + denied + failed, "object")}: ${parts.join(", ")}`;
   }
 }

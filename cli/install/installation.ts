@@ -14,9 +14,8 @@ import {
   webhookRulesOf,
   webhooksFor,
 } from "#controller";
-import { type AdmissionPhase, InputError, PHASES } from "#protocol";
+import { type AdmissionPhase, InputError, knownResources, PHASES } from "#protocol";
 import { caInjection, certManagerObjects } from "./cert-manager.ts";
-import { knownResources } from "./known-resources.ts";
 import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import { networkPolicies } from "./network-policies.ts";
 import type { Plan } from "./plan.ts";

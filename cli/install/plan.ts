@@ -2,8 +2,10 @@
 import * as z from "zod";
 import type { ClusterSettings } from "#controller";
 import { commaSeparated, loadRoutes, namespaceSchema, type RouteTable, VARIABLE_OF_PHASE } from "#engine";
-import { describeValue, InputError, parseInput } from "#protocol";
+import { describeValue, InputError, knownResources, parseInput } from "#protocol";
 import { readSettings } from "#proxy";
+import { completeRoutes } from "../coverage/complete-routes.ts";
+import { INSTALLED_DEFAULTS } from "../coverage/explicit-routes.ts";
 import { readText } from "../files/sources.ts";
 import { type CertificateSource, certificateSourceOf, readAuthorities } from "./certificate-source.ts";
 import { type Definition, readDefinitions } from "./definitions.ts";
@@ -26,8 +28,7 @@ export interface Plan {
 }
 
 export const DEFAULT_VARIABLES = {
-  DEFAULT_KINDS: "workloads",
-  DEFAULT_OPERATIONS: "CREATE,UPDATE",
+  ...INSTALLED_DEFAULTS,
   NAMESPACE_SELECTOR: "faas-admit=enabled",
 };
 
@@ -46,8 +47,13 @@ const cidrsSchema = commaSeparated(z.union([z.cidrv4(), z.cidrv6()], "expected a
 
 export async function planOf(flags: InstallFlags): Promise<Plan> {
   const namespace = parseInput(namespaceSchema, flags.namespace, "--namespace");
-  const variables = variablesOf(flags);
-  const routes = flags.routes === undefined ? undefined : { path: flags.routes, text: await readText(flags.routes) };
+  const definitions = await readDefinitions(flags.crd ?? []);
+  const routesFile =
+    flags.routes === undefined ? undefined : { path: flags.routes, text: await readText(flags.routes) };
+  const { variables, routes } = await completeRoutes(
+    { variables: variablesOf(flags), routes: routesFile },
+    { resources: knownResources(definitions), isStatic: flags.static ?? false },
+  );
   const environment = { ...variables, POD_NAMESPACE: namespace, AGGREGATED: String(flags.aggregated ?? false) };
   const settings = readSettings(environment).cluster;
   if (settings === undefined) throw new Error("POD_NAMESPACE was not read");
@@ -62,7 +68,7 @@ export async function planOf(flags: InstallFlags): Promise<Plan> {
     isStatic: flags.static ?? false,
     certificate: await certificateSourceOf(flags),
     clientCa: flags.clientCaFile === undefined ? undefined : await readAuthorities(flags.clientCaFile),
-    definitions: await readDefinitions(flags.crd ?? []),
+    definitions,
     apiServerCidrs: parseInput(cidrsSchema.optional(), flags.networkPolicies, "--network-policies"),
   };
 }

@@ -1,14 +1,11 @@
-// Bundles a function in memory, with the same options as its image build.
-import { existsSync, realpathSync } from "node:fs";
+// Bundles a function or a pack in memory, with the same options as its image build.
+import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
-import { basename, join, relative } from "node:path";
-import type { BuildOptions, BuildResult, Message } from "esbuild";
-import { bundleOptions } from "#bundle";
+import { basename } from "node:path";
+import type { BuildResult, Message } from "esbuild";
 import { InputError } from "#protocol";
 import { note } from "../terminal/output.ts";
-import { otherLanguageNote, PACKAGE_TEMPLATE, templateOf } from "./catalogue.ts";
-import type { StackFunction } from "./stack.ts";
+import type { Program } from "./program.ts";
 import { strayImports } from "./stray-imports.ts";
 
 // An `import` would first scan the whole package for its exports, which takes longer than loading it.
@@ -23,20 +20,21 @@ export type Bundle = string | InputError;
  * language.
  */
 export async function bundle(
-  definition: StackFunction,
+  program: Program,
   watch: boolean,
   onBundle: (bundle: Bundle) => void,
 ): Promise<() => Promise<void>> {
   function deliver(result: BuildResult): void {
-    const { handlerFolder = "." } = definition;
-    // esbuild names each file by its real path.
-    if (result.metafile)
-      for (const warning of strayImports(result.metafile, realpathSync(handlerFolder))) note(warning);
-    onBundle(bundleOf(definition, result));
+    for (const { handlerFolder = "." } of program.functions) {
+      // esbuild names each file by its real path.
+      const warnings = result.metafile ? strayImports(result.metafile, realpathSync(handlerFolder)) : [];
+      for (const warning of warnings) note(warning);
+    }
+    onBundle(bundleOf(program.name, result));
   }
 
   const builder = await context({
-    ...optionsFor(definition),
+    ...(await program.buildOptions()),
     write: false,
     metafile: true,
     // The source map lets a logged stack trace show the handler's own lines. It slows the start, so only `dev` has it.
@@ -50,24 +48,9 @@ export async function bundle(
   return () => builder.dispose();
 }
 
-function optionsFor(definition: StackFunction): BuildOptions {
-  const { name, handlerFolder } = definition;
-  const templateFolder = templateOf(definition);
-  if (templateFolder === undefined) throw new InputError(otherLanguageNote(definition));
-  if (handlerFolder === undefined) throw new InputError(`${name} has no handler in its stack file`);
-  const handler = join(handlerFolder, "handler.ts");
-  if (!existsSync(handler)) throw new InputError(`${name} does not build: there is no ${relative(".", handler)}`);
-  // Nothing is written to this path. Source map paths are relative to it, so it has the same depth as the real file.
-  const outfile = join(tmpdir(), name, "function.mjs");
-  const options = bundleOptions({ templateFolder, handlerFolder, outfile });
-  // A pulled template has no packages installed, so it uses the ones that are installed with faas-admit.
-  const borrowed = bundleOptions({ templateFolder: PACKAGE_TEMPLATE, handlerFolder, outfile }).nodePaths ?? [];
-  return { ...options, nodePaths: [...(options.nodePaths ?? []), ...borrowed] };
-}
-
 const MAX_ERRORS_SHOWN = 5;
 
-function bundleOf({ name }: StackFunction, { errors, outputFiles }: BuildResult): Bundle {
+export function bundleOf(name: string, { errors, outputFiles }: Pick<BuildResult, "errors" | "outputFiles">): Bundle {
   const code = outputFiles?.find(({ path }) => path.endsWith(".mjs"))?.text;
   if (errors.length === 0 && code !== undefined) return code;
   return new InputError(`${name} does not build: ${errors.slice(0, MAX_ERRORS_SHOWN).map(describeError).join("\n")}`);

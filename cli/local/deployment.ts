@@ -1,9 +1,9 @@
-// Keeps one function running. It is built and started when first needed, and again after it crashes or is edited.
+// Keeps one function or pack running. It is built and started when first needed, and again after it crashes or is edited.
 import { InputError, messageOf } from "#protocol";
 import { type Bundle, bundle } from "./bundler.ts";
-import { launch } from "./launch.ts";
+import { launch, memberThatWrote } from "./launch.ts";
+import type { Program } from "./program.ts";
 import { Replica } from "./replica.ts";
-import { environmentOf, type StackFunction } from "./stack.ts";
 
 export interface DeploymentOptions {
   /** Rebuilds a function when its code is saved, and watches the stack file. */
@@ -17,7 +17,9 @@ export interface DeploymentOptions {
 }
 
 export class Deployment {
-  readonly definition: StackFunction;
+  readonly program: Program;
+  /** True once it has failed to start, or its process has died. */
+  hasFailed = false;
   readonly #options: DeploymentOptions;
   readonly #signal: AbortSignal;
   #bundle: Bundle | undefined;
@@ -28,8 +30,8 @@ export class Deployment {
   #isRetired = false;
 
   /** `signal` kills every process of the function. */
-  constructor(definition: StackFunction, options: DeploymentOptions, signal: AbortSignal) {
-    this.definition = definition;
+  constructor(program: Program, options: DeploymentOptions, signal: AbortSignal) {
+    this.program = program;
     this.#options = options;
     this.#signal = signal;
   }
@@ -56,11 +58,12 @@ export class Deployment {
     const starting = this.#starting?.then(start, start) ?? start();
     this.#starting = starting;
     starting
-      .catch((error) =>
+      .catch((error) => {
+        this.hasFailed = true;
         this.#report(
           `${messageOf(error)}${this.#replica?.isAlive ? "\nThe last working version is still serving." : ""}`,
-        ),
-      )
+        );
+      })
       .finally(() => {
         if (this.#starting === starting) this.#starting = undefined;
       });
@@ -68,20 +71,23 @@ export class Deployment {
   }
 
   async #start(): Promise<Replica> {
-    const { name } = this.definition;
+    const { name } = this.program;
     const { onLog, environment: shared } = this.#options;
     const code = this.#bundle ?? (await this.#firstBundle());
     if (code instanceof InputError) throw code;
-    const environment = { ...shared, ...(await environmentOf(this.definition)) };
+    const environment = { ...shared, ...(await this.program.environment()) };
     const launched = await launch({
       name,
       code,
       environment,
       signal: this.#signal,
-      onLog: (line) => onLog?.(name, line),
+      onLog: onLog && ((line) => onLog(memberThatWrote(line) ?? name, line)),
     });
     const old = this.#replica;
-    this.#replica = new Replica(launched, (cause) => this.#report(`${name} ${cause}. The next call starts it again.`));
+    this.#replica = new Replica(launched, (cause) => {
+      this.hasFailed = true;
+      this.#report(`${name} ${cause}. The next call starts it again.`);
+    });
     if (old?.isAlive) this.#report(`${name} was reloaded.`);
     old?.retire();
     return this.#replica;
@@ -89,7 +95,7 @@ export class Deployment {
 
   #firstBundle(): Promise<Bundle> {
     return new Promise((resolve, reject) => {
-      this.#endWatch = bundle(this.definition, this.#options.watch ?? false, (built) => {
+      this.#endWatch = bundle(this.program, this.#options.watch ?? false, (built) => {
         const isEdit = this.#bundle !== undefined;
         this.#bundle = built;
         resolve(built);

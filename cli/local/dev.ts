@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as z from "zod";
 import { createAuthority, issueServerCertificate } from "#controller";
-import { type Environment, loadRoutes, readRoutesFile, readVariables } from "#engine";
+import { type Environment, loadRoutes, readRoutesFile, readVariables, splitFunctionName } from "#engine";
 import { messageOf } from "#protocol";
 import { portSchema, type RunningProxy, readSettings, startProxy } from "#proxy";
 import { note } from "../terminal/output.ts";
@@ -50,6 +50,7 @@ export async function startDev(variables: Environment): Promise<Dev> {
   const platform = await startPlatform({
     port: own.GATEWAY_PORT ?? (await usualOrFreePort(8080, LOOPBACK)),
     watch: true,
+    packs: packsIn(given),
     environment: { LOG_LEVEL: logLevel },
     onLog: (name, line) => note(`${name} | ${line}`),
     onEvent: note,
@@ -70,8 +71,13 @@ export async function startDev(variables: Environment): Promise<Dev> {
     METRICS_PORT: given.METRICS_PORT || String(await usualOrFreePort(9090, address)),
     GATEWAY_URL: platform.url,
   };
+  const localRoutes = routesOf(environment).filter((route) => route.url.startsWith(`${platform.url}/`));
+  const names = [...new Set(localRoutes.map((route) => splitFunctionName(route.function, "").name))];
+  // The user's own functions keep a process each, so that saving or breaking one leaves the others running.
+  const readyMade = names.filter((name) => platform.catalogue.readyMade.some((other) => other.name === name));
+  if (readyMade.length > 1) platform.share(readyMade);
   proxy = await startProxy(readSettings(environment));
-  noteWhatCannotRun(platform, environment);
+  noteWhatCannotRun(platform, names);
 
   const host = isIPv6(address) ? `[${address}]` : address;
   const proxyUrl = `https://${host}:${proxy.port}`;
@@ -86,11 +92,18 @@ function announced(routes: Record<string, string>): Record<string, string> {
   return routes;
 }
 
-function noteWhatCannotRun({ catalogue, url }: Platform, environment: Environment): void {
+function routesOf(environment: Environment) {
+  return loadRoutes(environment, environment.ROUTES_FILE ? readRoutesFile(environment.ROUTES_FILE) : undefined).all;
+}
+
+function packsIn(environment: Environment): string[] {
+  const named = hasRoutes(environment) ? routesOf(environment).map(({ pack }) => pack?.name) : [];
+  return [environment.FUNCTION_PACK, ...named].flatMap((name) => (name ? splitFunctionName(name, "").name : []));
+}
+
+function noteWhatCannotRun({ catalogue }: Platform, names: string[]): void {
   for (const definition of catalogue.own) if (!templateOf(definition)) note(otherLanguageNote(definition));
-  const file = environment.ROUTES_FILE ? readRoutesFile(environment.ROUTES_FILE) : undefined;
-  const localRoutes = loadRoutes(environment, file).all.filter((route) => route.url.startsWith(`${url}/`));
-  for (const name of new Set(localRoutes.map((route) => route.function.replace(/\..*/, "")))) {
+  for (const name of names) {
     try {
       findFunction(catalogue, name);
     } catch (error) {

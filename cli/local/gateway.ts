@@ -11,10 +11,13 @@ const IDLE_TIMEOUT_MS = 65_000;
 const UPSTREAM_TIMEOUT_MS = 60_000;
 const FUNCTION_ROUTE = /^\/function\/([\w.-]+)(\/[^?]*)?(\?.*)?$/;
 
+/** A function in a pack answers below the path `prefix`. */
+type Backend = Pick<Replica, "serve"> & { prefix?: string };
+
 export interface GatewayOptions {
   port: number;
   /** Throws if there is no such function. Its `replica` throws if the function cannot be started. */
-  find(name: string, namespace: string): { replica(): Promise<Pick<Replica, "serve">> };
+  find(name: string, namespace: string): { replica(): Promise<Backend> };
   upstreamTimeoutMs?: number;
 }
 
@@ -51,7 +54,7 @@ async function route(request: IncomingMessage, response: ServerResponse, options
 
   const dot = written.lastIndexOf(".");
   const [name, namespace] = dot < 0 ? [written, DEFAULT_NAMESPACE] : [written.slice(0, dot), written.slice(dot + 1)];
-  let replica: Pick<Replica, "serve">;
+  let replica: Backend;
   let failureStatus = 404;
   try {
     const deployment = options.find(name, namespace);
@@ -62,7 +65,7 @@ async function route(request: IncomingMessage, response: ServerResponse, options
     return replyText(response, failureStatus, `error finding function ${name}.${namespace}: ${messageOf(error)}`);
   }
   if (response.destroyed) return;
-  const path = decodeNeedlessEscapes(subPath) + query;
+  const path = (replica.prefix ?? "") + decodeNeedlessEscapes(subPath) + query;
   const timeoutMs = options.upstreamTimeoutMs ?? UPSTREAM_TIMEOUT_MS;
   await replica.serve((port) => forward(request, response, { name: written, port, path, timeoutMs }));
 }

@@ -25,6 +25,7 @@ const listeningSchema = z.object({
   port: z.int(),
   phases: z.array(z.enum(["validate", "mutate", "convert"])).default([]),
 });
+const memberSchema = z.object({ function: z.string() });
 const fatalSchema = z.object({ level: z.literal("fatal"), msg: z.string() });
 
 export interface Launch {
@@ -103,6 +104,11 @@ function whenListening(name: string, child: ChildProcess, onLog: Launch["onLog"]
 
 export function describeExit({ exitCode, signalCode }: ChildProcess): string {
   return signalCode ? `was ended by ${signalCode}` : `exited with code ${exitCode}`;
+}
+
+/** The function of a pack that wrote a log line, if the line says. */
+export function memberThatWrote(line: string): string | undefined {
+  return memberSchema.safeParse(recordOf(line)).data?.function;
 }
 
 /** Parses a JSON log line. Text before the JSON is skipped, because a handler may print without a final newline. */

@@ -1,11 +1,17 @@
 // A local OpenFaaS: a gateway in front of the catalogue's functions. Each function starts when it is first needed.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError, type Phase } from "#protocol";
-import { type Catalogue, findFunction, readCatalogue } from "./catalogue.ts";
+import { request } from "undici";
+import * as z from "zod";
+import type { Callee } from "#engine";
+import { InputError, messageOf, PHASES, type Phase } from "#protocol";
+import { functionsToPack } from "../pack/select.ts";
+import { type Catalogue, findFunction, PACKAGE_TEMPLATE, readCatalogue, templateOf } from "./catalogue.ts";
 import { Deployment, type DeploymentOptions } from "./deployment.ts";
 import { followStack } from "./follow-stack.ts";
 import { DEFAULT_NAMESPACE, startGateway } from "./gateway.ts";
+import { canPack, functionProgram, type Program, packProgram } from "./program.ts";
+import type { StackFunction } from "./stack.ts";
 
 export interface PlatformOptions extends DeploymentOptions {
   /** Where to look for a stack file. Default: the working directory. */
@@ -14,6 +20,8 @@ export interface PlatformOptions extends DeploymentOptions {
   port?: number;
   /** The namespace of functions that have none in the stack file. Default: FUNCTION_NAMESPACE, or `openfaas-fn`. */
   namespace?: string;
+  /** The gateway serves a pack of every function under each of these names. */
+  packs?: string[];
 }
 
 export interface StartedFunction {
@@ -33,6 +41,13 @@ export interface Platform {
    * function is unknown, is in another language, or does not build or start. Safe to call concurrently.
    */
   start(name: string): Promise<StartedFunction>;
+  /**
+   * Makes these functions share one process for each copy of the template. If that process does not build, or dies,
+   * each of them gets a process of its own. `templateFolder` replaces their own copies of the template.
+   */
+  share(names: string[], templateFolder?: string): void;
+  /** Where a function answers now, without the gateway. It starts the process if it is not running. */
+  locate(name: string): Promise<Callee>;
   /** Kills every function's process immediately. They also exit by themselves when this process exits. */
   stop(): Promise<void>;
 }
@@ -48,22 +63,55 @@ export async function startPlatform(options: PlatformOptions = {}): Promise<Plat
   const deployments = new Map<string, Deployment>();
   let catalogue = await readCatalogue(folder);
 
-  function find(name: string, namespace?: string): Deployment {
+  /** By the name of each function that shares one. */
+  const sharedDeployments = new Map<string, Deployment>();
+
+  function definitionOf(name: string, namespace?: string): StackFunction {
     const definition = findFunction(catalogue, name);
     const actual = definition.namespace ?? defaultNamespace;
-    if (namespace !== undefined && namespace !== actual) {
-      throw new InputError(`the function ${name} is in the namespace ${actual}, not in ${namespace}`);
-    }
-    const deployment = deployments.get(name) ?? new Deployment(definition, options, stopping.signal);
+    if (namespace === undefined || namespace === actual) return definition;
+    throw new InputError(`the function ${name} is in the namespace ${actual}, not in ${namespace}`);
+  }
+
+  function deploymentOf(name: string, program: () => Program): Deployment {
+    const deployment = deployments.get(name) ?? new Deployment(program(), options, stopping.signal);
     deployments.set(name, deployment);
     return deployment;
   }
 
+  async function backendOf(definition: StackFunction) {
+    const { name } = definition;
+    const shared = sharedDeployments.get(name);
+    const inPack = shared && !shared.hasFailed ? await shared.replica().catch(() => undefined) : undefined;
+    const replica = inPack ?? (await deploymentOf(name, () => functionProgram(definition)).replica());
+    return { replica, prefix: inPack ? `/${name}` : "", serve: replica.serve.bind(replica) };
+  }
+
+  function find(name: string, namespace: string) {
+    if (options.packs?.includes(name)) {
+      return deploymentOf(name, () => packProgram(name, functionsToPack(catalogue), PACKAGE_TEMPLATE));
+    }
+    const definition = definitionOf(name, namespace);
+    return { replica: () => backendOf(definition) };
+  }
+
+  function share(names: string[], templateFolder?: string): void {
+    const definitions = [...new Set(names)].map((name) => definitionOf(name)).filter(templateOf);
+    const folderOf = (definition: StackFunction) => templateFolder ?? templateOf(definition) ?? PACKAGE_TEMPLATE;
+    for (const folder of [...new Set(definitions.map(folderOf))].filter(canPack)) {
+      const members = definitions.filter((definition) => folderOf(definition) === folder);
+      const program = packProgram(members.map(({ name }) => name).join(), members, folder);
+      const deployment = deploymentOf(`shared by ${program.name}`, () => program);
+      for (const { name } of members) sharedDeployments.set(name, deployment);
+    }
+  }
+
   function adopt(next: Catalogue, changed: string[]): void {
     catalogue = next;
-    for (const name of changed) {
+    for (const name of [...changed, ...(options.packs ?? [])]) {
       deployments.get(name)?.retire();
       deployments.delete(name);
+      sharedDeployments.delete(name);
     }
     options.onEvent?.(`The stack has changed for ${changed.join(", ")}.`);
   }
@@ -77,13 +125,16 @@ export async function startPlatform(options: PlatformOptions = {}): Promise<Plat
     catalogue,
     async start(written) {
       const [name = "", namespace] = written.split(".");
-      const deployment = find(name, namespace);
-      const { phases } = await deployment.replica();
-      return {
-        name,
-        url: `${gateway.url}/function/${name}.${deployment.definition.namespace ?? defaultNamespace}`,
-        phases,
-      };
+      const definition = definitionOf(name, namespace);
+      const { replica, prefix } = await backendOf(definition);
+      const phases = prefix ? await startMember(name, replica.port) : replica.phases;
+      return { name, url: `${gateway.url}/function/${name}.${definition.namespace ?? defaultNamespace}`, phases };
+    },
+    share,
+    async locate(name) {
+      const { replica, prefix } = await backendOf(definitionOf(name));
+      const url = `http://127.0.0.1:${replica.port}`;
+      return { function: name, url: url + prefix, pack: prefix ? { name: "local", url } : undefined };
     },
     async stop() {
       stopping.abort();
@@ -93,4 +144,18 @@ export async function startPlatform(options: PlatformOptions = {}): Promise<Plat
       await Promise.race([retired, sleep(1000, undefined, { ref: false })]);
     },
   };
+}
+
+const infoSchema = z.union([
+  z.object({ phases: z.array(z.enum([...PHASES, "convert"])) }),
+  z.object({ message: z.string() }),
+]);
+
+/** A pack runs a function's set-up when it is first asked about that function. */
+async function startMember(name: string, port: number): Promise<Phase[]> {
+  const info = await request(`http://127.0.0.1:${port}/${name}/_/info`, { reset: true })
+    .then(async ({ body }) => infoSchema.parse(await body.json()))
+    .catch((error: unknown) => ({ message: messageOf(error) }));
+  if ("phases" in info) return info.phases;
+  throw new InputError(`${name} did not start: ${info.message}`);
 }

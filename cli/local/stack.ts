@@ -26,6 +26,8 @@ export interface StackFunction {
   environmentFiles: string[];
   /** Where the stack file is. */
   projectFolder: string;
+  /** The OpenFaaS secrets that it mounts. */
+  secrets: string[];
 }
 
 const variableName = z.string().regex(/^[^=\0]+$/, "expected the name of a variable");
@@ -40,6 +42,7 @@ const functionSchema = environmentSchema.extend({
   lang: z.string().nullish(),
   handler: z.string().nullish(),
   namespace: z.string().nullish(),
+  secrets: z.array(z.string()).nullish(),
   environment_file: z.array(z.string()).nullish(),
 });
 
@@ -69,6 +72,7 @@ export async function readStack(folder: string, variables = process.env): Promis
     environment: entry.environment ?? {},
     environmentFiles: (entry.environment_file ?? []).map((environmentFile) => resolve(folder, environmentFile)),
     projectFolder: resolve(folder),
+    secrets: entry.secrets ?? [],
   }));
 }
 

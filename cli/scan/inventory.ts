@@ -1,17 +1,8 @@
-// What a scan reads: the kinds that some route would judge on CREATE, in the namespaces that were asked for.
+// What a scan reads: the kinds that some route would evaluate on CREATE, in the namespaces that were asked for.
 
 import { exemptNamespacesSchema, NAME, unregistrableKinds } from "#controller";
 import { type RouteTable, readRouteDefaults, readVariables } from "#engine";
-import {
-  ApiError,
-  type ClusterClient,
-  type Collection,
-  Discovery,
-  listItems,
-  listNamespaces,
-  pathOf,
-  sizeOf,
-} from "#kube";
+import { ApiError, type ClusterClient, type Collection, listItems, listNamespaces, pathOf, sizeOf } from "#kube";
 import {
   type AdmissionRequest,
   InputError,
@@ -40,8 +31,13 @@ export interface Inventory {
   requests(onRead: () => void): AsyncGenerator<{ request: AdmissionRequest }>;
 }
 
-export async function takeInventory(client: ClusterClient, table: RouteTable, flags: ScopeFlags): Promise<Inventory> {
-  const resources = await routedResources(client, table);
+export async function takeInventory(
+  client: ClusterClient,
+  table: RouteTable,
+  served: ServedResource[],
+  flags: ScopeFlags,
+): Promise<Inventory> {
+  const resources = routedResources(table, served);
   const isWanted = await namespaceFilter(client, flags);
   const named = flags.namespace && [...new Set(flags.namespace)];
   const collections = resources.flatMap((resource): (Collection & { resource: ServedResource })[] => {
@@ -61,7 +57,7 @@ export async function takeInventory(client: ClusterClient, table: RouteTable, fl
           if (isWanted(request)) yield { request };
         }
       } catch (error) {
-        // A bad selector is as bad for every other kind.
+        // A bad selector would fail for every other kind too.
         if (!(error instanceof ApiError) || error.status === 400) throw error;
         errors.push(error.message);
       }
@@ -70,8 +66,7 @@ export async function takeInventory(client: ClusterClient, table: RouteTable, fl
   return { size: await totalSize(client, collections), errors, requests };
 }
 
-async function routedResources(client: ClusterClient, table: RouteTable): Promise<ServedResource[]> {
-  const { resources } = await new Discovery(client).refresh();
+function routedResources(table: RouteTable, resources: ServedResource[]): ServedResource[] {
   for (const { route, kind } of unregistrableKinds(table, resources)) {
     note(`${route.source}: the cluster sends no kind ${kind.text} to webhooks`);
   }
@@ -121,7 +116,7 @@ async function totalSize(client: ClusterClient, collections: Collection[]): Prom
   return total;
 }
 
-/** A list's items lack their kind. Their managedFields are much of their bytes, and nobody's to judge. */
+/** A list's items lack their kind. Their managedFields are dropped: they are large, and no policy is about them. */
 function asSent(item: JsonObject, resource: ServedResource): JsonObject {
   const { managedFields: _, ...metadata } = isJsonObject(item.metadata) ? item.metadata : {};
   return { ...item, apiVersion: apiVersionOf(resource), kind: resource.kind, metadata };

@@ -1,7 +1,7 @@
 // The Kubernetes Policy Working Group's report format, which Policy Reporter and other dashboards read.
 import { NAME } from "#controller";
 import { shorten } from "#protocol";
-import { type Evaluated, recordOf } from "../evaluate/report.ts";
+import { type Evaluated, identityOf } from "../evaluate/report.ts";
 import { printYaml } from "../files/print-yaml.ts";
 import { metadataText } from "../reviews/request.ts";
 import { print } from "../terminal/output.ts";
@@ -48,12 +48,12 @@ class Report {
 export function policyReportPrinter(): Printer {
   const reports = new Map<string, Report>();
   return {
-    async add(evaluated, findings) {
+    async add(evaluated, found) {
       const { kind, namespace: ownNamespace = "" } = evaluated.request;
       const namespace = kind.kind === "Namespace" ? "" : ownNamespace;
       let report = reports.get(namespace) ?? new Report(namespace);
-      if (findings.length === 0) report.summary.pass++;
-      for (const result of findings.map((finding) => resultOf(evaluated, namespace, finding))) {
+      if (found.length === 0) report.summary.pass++;
+      for (const result of found.map((row) => resultOf(evaluated, namespace, row))) {
         const bytes = Buffer.byteLength(JSON.stringify(result));
         if (report.bytes + bytes > MAX_REPORT_BYTES) {
           await report.print();
@@ -72,7 +72,7 @@ export function policyReportPrinter(): Printer {
 }
 
 function resultOf(evaluated: Evaluated, namespace: string, { policy, result, message }: Row) {
-  const { apiVersion, kind, name } = recordOf(evaluated);
+  const { apiVersion, kind, name } = identityOf(evaluated);
   return {
     source: NAME,
     policy,

@@ -1,13 +1,13 @@
 import { printable } from "#protocol";
-import { type Evaluated, recordOf } from "../evaluate/report.ts";
+import { type Evaluated, identityOf, recordOf } from "../evaluate/report.ts";
 import { colours } from "../terminal/colours.ts";
 import { print } from "../terminal/output.ts";
 import { printableJson } from "../terminal/text.ts";
 import type { Row } from "./rows.ts";
 
-/** None keeps an object: a cluster may have more of them than fit in memory. */
+/** No printer keeps the objects, because a cluster may have more of them than fit in memory. */
 export interface Printer {
-  add(evaluated: Evaluated, findings: Row[]): Promise<void> | void;
+  add(evaluated: Evaluated, found: Row[]): Promise<void> | void;
   finish(): Promise<void>;
 }
 
@@ -15,13 +15,13 @@ const HEADINGS = ["NAMESPACE", "KIND", "NAME", "RESULT", "POLICY"];
 const RESULT_COLUMN = HEADINGS.indexOf("RESULT");
 const COLOUR_OF = { denied: colours.red, warned: colours.yellow, changed: colours.green, failed: colours.magenta };
 
-/** A row for each reason. Objects that pass have none. */
+/** A row for each violation. Objects that pass have none. */
 export function tablePrinter(): Printer {
   const rows: { cells: string[]; result: Row["result"]; message: string }[] = [];
   return {
-    add(evaluated, findings) {
-      const { namespace, kind, name } = recordOf(evaluated);
-      for (const { result, policy, message } of findings) {
+    add(evaluated, found) {
+      const { namespace, kind, name } = identityOf(evaluated);
+      for (const { result, policy, message } of found) {
         const cells = [namespace || "-", kind, name, result, policy].map(printable);
         for (const line of message.split("\n")) rows.push({ cells, result, message: printable(line) });
       }

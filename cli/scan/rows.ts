@@ -1,40 +1,41 @@
-// A judgement taken apart into what each function said.
-import type { Evaluated } from "../evaluate/report.ts";
+// What a scan shows of each policy's result.
+
+import { deniesWrite, failureText, overwriteWarnings, type PolicyResult } from "#engine";
+import { type Violation, violationText } from "#protocol";
+import type { Evaluation } from "../evaluate/evaluator.ts";
 
 export interface Row {
   result: "denied" | "warned" | "changed" | "failed";
-  /** The function, or `faas-admit` where it is no single one. */
+  /** The function, or `faas-admit` for what no single function said. */
   policy: string;
   message: string;
+  violation?: Violation;
 }
 
-const NOBODY = "faas-admit";
+const OURSELVES = "faas-admit";
 
-/** None for an object that passes as it is. */
-export function rowsOf({ outcome, message, warnings, patch }: Evaluated): Row[] {
-  const findings: Row[] = [];
-  if (outcome === "failed") findings.push(...message.split("\n").map(failure));
-  // Each function's reasons start at the margin, with its name.
-  if (outcome === "denied") findings.push(...message.split(/\n(?! )/).map((text) => said("denied", text)));
-  findings.push(...warnings.map((text) => (FAILURE.test(text) ? failure(text) : said("warned", text))));
-  if (outcome === "allowed" && patch.length > 0) {
-    findings.push({
-      result: "changed",
-      policy: NOBODY,
-      message: patch.map(({ op, path }) => `${op} ${path}`).join(", "),
-    });
-  }
-  return findings;
+/** A row for each violation, warning, change and failure. An object that passes unchanged has none. */
+export function rowsOf({ outcome, results, error, notices }: Evaluation): Row[] {
+  return [
+    ...(error === undefined ? [] : [{ result: "failed", policy: OURSELVES, message: error } as const]),
+    ...results.flatMap((result) => rowsOfResult(result, outcome === "allowed")),
+    ...notices.map((message) => ({ result: "warned", policy: OURSELVES, message }) as const),
+  ];
 }
 
-/** A function that fails open shows only as a warning, yet has judged nothing. */
-const FAILURE = /^(?:skipped: )?function "([a-z0-9.-]+)" /;
-
-function failure(message: string): Row {
-  return { result: "failed", policy: FAILURE.exec(message)?.[1] ?? NOBODY, message };
-}
-
-function said(result: Row["result"], text: string): Row {
-  const [, policy = NOBODY, reasons = text] = /^([a-z0-9.-]+):\s+(.*)$/s.exec(text) ?? [];
-  return { result, policy, message: reasons.replaceAll("\n  ", "\n") };
+function rowsOfResult(result: PolicyResult, isAllowed: boolean): Row[] {
+  const { route, violations, warnings, patch, failure } = result;
+  const row = (kind: Row["result"], message: string): Row => ({ result: kind, policy: route.function, message });
+  if (failure) return [row("failed", failureText(result))];
+  const rows = [
+    ...violations.map((violation) => ({
+      ...row(deniesWrite(result) ? "denied" : "warned", violationText(violation)),
+      violation,
+    })),
+    ...[...warnings, ...overwriteWarnings(result)].map((text) => row("warned", text)),
+  ];
+  const changes = patch?.map(({ op, path }) => `${op} ${path}`).join(", ");
+  if (changes && route.mode === "shadow") rows.push(row("warned", `in shadow mode, so not applied: ${changes}`));
+  else if (changes && isAllowed) rows.push(row("changed", changes));
+  return rows;
 }

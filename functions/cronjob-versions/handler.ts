@@ -32,7 +32,8 @@ export default [
   CronJob,
   validate(CronJob, { operations: ["CREATE"] }, ({ name }) => {
     if (name.length > MAX_NAME_LENGTH) {
-      return `metadata.name: found ${name.length} characters, expected at most ${MAX_NAME_LENGTH}`;
+      const field = "metadata.name";
+      return { field, message: `${field}: found ${name.length} characters, expected at most ${MAX_NAME_LENGTH}` };
     }
   }),
 ];

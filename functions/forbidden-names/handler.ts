@@ -1,5 +1,5 @@
 // Denies an object whose name or generateName contains a forbidden word, in any case.
-import { fault, isOwnedWorkload, validateAny } from "faas-admit";
+import { isOwnedWorkload, validateAny, violation } from "faas-admit";
 import * as z from "zod";
 
 const settings = z.object({
@@ -7,15 +7,16 @@ const settings = z.object({
 });
 
 export default validateAny({ settings }, ({ object, oldObject, request, settings, warn }) => {
-  const reasons = (["name", "generateName"] as const).flatMap((field) => {
+  const violations = (["name", "generateName"] as const).flatMap((field) => {
     const name = object.metadata[field];
     // An object older than the rule cannot be renamed, so it keeps its name.
     if (!name || name === oldObject?.metadata[field]) return [];
     const words = settings.words.filter((word) => name.toLowerCase().includes(word));
-    return words.length > 0 ? fault(`metadata.${field}`, name, `choose one without "${words.join('" or "')}"`) : [];
+    const fix = `choose one without "${words.join('" or "')}"`;
+    return words.length > 0 ? violation({ field: `metadata.${field}`, found: name, fix }) : [];
   });
 
-  // Nobody would see a controller's denial. Its Pods are named after it, and they are judged.
-  if (!isOwnedWorkload(request)) return reasons;
-  for (const reason of reasons) warn(reason);
+  // Nobody would see the denial of a controller's request. The workload's Pods are named after it, and they are checked too.
+  if (!isOwnedWorkload(request)) return violations;
+  for (const { message } of violations) warn(message);
 });

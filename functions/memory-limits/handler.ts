@@ -1,5 +1,5 @@
-// Denies a container with no memory limit, or one above the maximum. Without one of its own, it has the Pod's.
-import { fault, fieldOf, memorySchema, type PodContainer, type PodSpec, resourceOf, validatePods } from "faas-admit";
+// Denies a container with no memory limit, or one above the maximum. A container with no limit has the Pod's.
+import { memorySchema, type PodContainer, type PodSpec, resourceOf, validatePods, violation } from "faas-admit";
 import * as z from "zod";
 
 const LIMIT = "resources.limits.memory";
@@ -22,6 +22,6 @@ export default validatePods({ settings }, ({ containers, spec, pathTo, settings:
       const limit = limitOf(container) ?? podLimit;
       if (limit && !limit.exceeds(maxMemory)) return [];
       const orElse = limit && limit === podLimit ? `, or lower ${pathTo(`spec.${LIMIT}`)} from ${limit}` : "";
-      return fault(fieldOf(container, LIMIT), container.resources?.limits?.memory, fix + orElse);
+      return violation({ container, field: LIMIT, found: container.resources?.limits?.memory, fix: fix + orElse });
     });
 });

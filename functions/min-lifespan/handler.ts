@@ -1,5 +1,5 @@
 // Nodes are tainted with the days that they have left. This lets a Pod onto those that will last as long as it asks.
-import { fault, labelKeySchema, mutatePods, type Toleration } from "faas-admit";
+import { labelKeySchema, mutatePods, type Toleration, violation } from "faas-admit";
 import * as z from "zod";
 
 const settings = z.object({
@@ -23,7 +23,8 @@ function identityOf({ key, operator, value, effect, tolerationSeconds }: Tolerat
 export default mutatePods({ settings, kinds: ["Pod"] }, ({ labels, spec, oldPod, settings }) => {
   const days = labels[settings.label];
   if (days && !/^\d+$/.test(days) && days !== oldPod?.labels[settings.label]) {
-    return fault(`metadata.labels["${settings.label}"]`, days, "set it to an integer, the days that the Pod needs");
+    const field = `metadata.labels["${settings.label}"]`;
+    return violation({ field, found: days, fix: "set it to an integer, the days that the Pod needs" });
   }
 
   // A stored Pod may lose no toleration, so it gets back those that it has, whatever its label says now.

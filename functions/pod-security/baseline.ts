@@ -1,8 +1,7 @@
 // The baseline level: it closes the known ways from a container to its node.
-import { fault, fieldOf } from "faas-admit";
 import type { Level, Subject } from "./subject.ts";
 
-export const APP_ARMOR_ANNOTATION = "container.apparmor.security.beta.kubernetes.io/";
+const APP_ARMOR_ANNOTATION = "container.apparmor.security.beta.kubernetes.io/";
 export const USE_A_PROFILE = "set it to RuntimeDefault or Localhost";
 
 const PROFILE_TYPES = ["RuntimeDefault", "Localhost"];
@@ -44,80 +43,83 @@ const SYSCTLS = [
 export const BASELINE: Level = {
   *hostNamespaces({ spec, pathTo }) {
     for (const key of ["hostNetwork", "hostPID", "hostIPC"] as const) {
-      if (spec[key]) yield fault(pathTo(`spec.${key}`), spec[key], "remove it");
+      if (spec[key]) yield { field: pathTo(`spec.${key}`), found: spec[key], fix: "remove it" };
     }
   },
 
   *privileged({ containerScopes }) {
     for (const { context, at } of containerScopes) {
-      if (context.privileged) yield fault(at("privileged"), context.privileged, "remove it");
+      if (context.privileged) yield { ...at("privileged"), found: context.privileged, fix: "remove it" };
     }
   },
 
-  *hostProcess({ allScopes }) {
+  *windowsHostProcess({ allScopes }) {
     for (const { context, at } of allScopes) {
-      if (context.windowsOptions?.hostProcess) yield fault(at("windowsOptions.hostProcess"), true, "remove it");
+      if (context.windowsOptions?.hostProcess)
+        yield { ...at("windowsOptions.hostProcess"), found: true, fix: "remove it" };
     }
   },
 
-  addedCapabilities: (subject) => capabilitiesBeyond(CAPABILITIES, subject),
+  capabilities_baseline: (subject) => capabilitiesBeyond(CAPABILITIES, subject),
 
-  *volumes({ spec, pathTo }) {
+  *hostPathVolumes({ spec, pathTo }) {
     for (const [index, { hostPath }] of (spec.volumes ?? []).entries()) {
       if (hostPath)
-        yield fault(pathTo(`spec.volumes[${index}].hostPath.path`), hostPath.path, "use no hostPath volume");
+        yield {
+          field: pathTo(`spec.volumes[${index}].hostPath.path`),
+          found: hostPath.path,
+          fix: "use no hostPath volume",
+        };
     }
   },
 
   *hostPorts({ containers }) {
     for (const container of containers) {
       for (const [index, { hostPort }] of (container.ports ?? []).entries()) {
-        if (hostPort) yield fault(fieldOf(container, `ports[${index}].hostPort`), hostPort, "remove it");
+        if (hostPort) yield { container, field: `ports[${index}].hostPort`, found: hostPort, fix: "remove it" };
       }
     }
   },
 
   // The kubelet makes these calls, from the node's network.
-  *probeHosts({ containers }) {
+  *hostProbesAndHostLifecycle({ containers }) {
     for (const container of containers) {
       const { livenessProbe, readinessProbe, startupProbe, lifecycle } = container;
       const hooks = { "lifecycle.postStart": lifecycle?.postStart, "lifecycle.preStop": lifecycle?.preStop };
       for (const [name, action] of Object.entries({ livenessProbe, readinessProbe, startupProbe, ...hooks })) {
         for (const call of ["httpGet", "tcpSocket"] as const) {
           const host = action?.[call]?.host;
-          if (host) yield fault(fieldOf(container, `${name}.${call}.host`), host, "remove it");
+          if (host) yield { container, field: `${name}.${call}.host`, found: host, fix: "remove it" };
         }
       }
     }
   },
 
-  *profiles({ allScopes }) {
-    for (const { context, at } of allScopes) {
-      for (const key of ["appArmorProfile", "seccompProfile"] as const) {
-        const profile = context[key];
-        if (profile && !PROFILE_TYPES.includes(profile.type))
-          yield fault(at(`${key}.type`), profile.type, USE_A_PROFILE);
-      }
-    }
-  },
+  seccompProfile_baseline: (subject) => unconfinedProfiles("seccompProfile", subject),
 
-  *appArmorAnnotations({ annotations, pathTo }) {
+  *appArmorProfile(subject) {
+    const { annotations, pathTo } = subject;
+    yield* unconfinedProfiles("appArmorProfile", subject);
     for (const [key, profile] of Object.entries(annotations)) {
       if (!key.startsWith(APP_ARMOR_ANNOTATION) || !profile || /^(runtime\/default$|localhost\/)/.test(profile))
         continue;
       const field = pathTo(`metadata.annotations[${JSON.stringify(key)}]`);
-      yield fault(field, profile, "set it to runtime/default or localhost/PROFILE");
+      yield { field, found: profile, fix: "set it to runtime/default or localhost/PROFILE" };
     }
   },
 
-  *seLinux({ allScopes }) {
+  *seLinuxOptions({ allScopes }) {
     for (const { context, at } of allScopes) {
       const { type, user, role } = context.seLinuxOptions ?? {};
       if (type && !SELINUX_TYPES.includes(type)) {
-        yield fault(at("seLinuxOptions.type"), type, `remove it, or use one of ${SELINUX_TYPES.join(", ")}`);
+        yield {
+          ...at("seLinuxOptions.type"),
+          found: type,
+          fix: `remove it, or use one of ${SELINUX_TYPES.join(", ")}`,
+        };
       }
-      if (user) yield fault(at("seLinuxOptions.user"), user, "remove it");
-      if (role) yield fault(at("seLinuxOptions.role"), role, "remove it");
+      if (user) yield { ...at("seLinuxOptions.user"), found: user, fix: "remove it" };
+      if (role) yield { ...at("seLinuxOptions.role"), found: role, fix: "remove it" };
     }
   },
 
@@ -125,21 +127,31 @@ export const BASELINE: Level = {
 
   *sysctls({ podScope: { context, at } }) {
     for (const [index, { name }] of (context.sysctls ?? []).entries()) {
-      if (!SYSCTLS.includes(name)) yield fault(at(`sysctls[${index}].name`), name, "remove this unsafe sysctl");
+      if (!SYSCTLS.includes(name))
+        yield { ...at(`sysctls[${index}].name`), found: name, fix: "remove this unsafe sysctl" };
     }
   },
 };
 
+export function* unconfinedProfiles(key: "appArmorProfile" | "seccompProfile", { allScopes }: Subject) {
+  for (const { context, at } of allScopes) {
+    const profile = context[key];
+    if (profile && !PROFILE_TYPES.includes(profile.type))
+      yield { ...at(`${key}.type`), found: profile.type, fix: USE_A_PROFILE };
+  }
+}
+
 export function* capabilitiesBeyond(allowed: string[], { containerScopes }: Subject) {
   for (const { context, at } of containerScopes) {
     for (const capability of context.capabilities?.add ?? []) {
-      if (!allowed.includes(capability)) yield fault(at("capabilities.add"), capability, "remove it");
+      if (!allowed.includes(capability)) yield { ...at("capabilities.add"), found: capability, fix: "remove it" };
     }
   }
 }
 
 export function* unmaskedProcMounts({ containerScopes }: Subject) {
   for (const { context, at } of containerScopes) {
-    if ((context.procMount ?? "Default") !== "Default") yield fault(at("procMount"), context.procMount, "remove it");
+    if ((context.procMount ?? "Default") !== "Default")
+      yield { ...at("procMount"), found: context.procMount, fix: "remove it" };
   }
 }

@@ -1,18 +1,19 @@
-// The Pod Security Standards, as of Kubernetes 1.37.
-import { validatePods } from "faas-admit";
+// The Pod Security Standards, as of Kubernetes 1.37. Each violation has the id that Kubernetes gives its check.
+import { validatePods, violation } from "faas-admit";
 import * as z from "zod";
-import { APP_ARMOR_ANNOTATION, BASELINE } from "./baseline.ts";
+import { BASELINE } from "./baseline.ts";
 import { RESTRICTED } from "./restricted.ts";
 import { subjectOf } from "./subject.ts";
 
-const LEVELS = { baseline: BASELINE, restricted: RESTRICTED };
+const LEVELS = { baseline: Object.entries(BASELINE), restricted: RESTRICTED };
 
 const settings = z.object({ level: z.enum(["baseline", "restricted"]).default("baseline") });
 
-export default validatePods(
-  { settings, reads: { annotations: (key) => key.startsWith(APP_ARMOR_ANNOTATION) } },
-  (review) => {
-    const subject = subjectOf(review);
-    return Object.values(LEVELS[review.settings.level]).flatMap((check) => [...check(subject)]);
-  },
-);
+export default validatePods({ settings }, (review) => {
+  const subject = subjectOf(review);
+  const violations = [];
+  for (const [check, find] of LEVELS[review.settings.level]) {
+    for (const finding of find(subject)) violations.push(violation({ ...finding, check }));
+  }
+  return violations;
+});

@@ -1,6 +1,5 @@
 // The restricted level: the baseline, and a pod must also give up the privileges that it would get by default.
-import { fault } from "faas-admit";
-import { BASELINE, capabilitiesBeyond, USE_A_PROFILE, unmaskedProcMounts } from "./baseline.ts";
+import { BASELINE, capabilitiesBeyond, USE_A_PROFILE, unconfinedProfiles, unmaskedProcMounts } from "./baseline.ts";
 import type { Level } from "./subject.ts";
 
 const VOLUME_TYPES = [
@@ -15,62 +14,86 @@ const VOLUME_TYPES = [
   "secret",
 ];
 
-export const RESTRICTED: Level = {
-  ...BASELINE,
+/** Each of these takes the place of a milder check of the baseline. */
+const STRICTER: Level = {
+  capabilities_restricted: (subject) => capabilitiesBeyond(["NET_BIND_SERVICE"], subject),
+  procMount_restricted: unmaskedProcMounts,
+  seccompProfile_restricted: (subject) => unconfinedProfiles("seccompProfile", subject),
 
-  // These three take the place of their milder namesakes.
-  addedCapabilities: (subject) => capabilitiesBeyond(["NET_BIND_SERVICE"], subject),
-  procMount: unmaskedProcMounts,
-  *volumes({ spec, pathTo }) {
+  *restrictedVolumes({ spec, pathTo }) {
     for (const [index, volume] of (spec.volumes ?? []).entries()) {
       // A volume with no source passes: the API server makes it an emptyDir.
       for (const [type, source] of Object.entries(volume)) {
         if (type === "name" || !source || VOLUME_TYPES.includes(type)) continue;
-        const field = `${pathTo(`spec.volumes[${index}]`)} (volume ${JSON.stringify(volume.name)})`;
-        yield fault(field, type, `use one of ${VOLUME_TYPES.join(", ")}`);
+        yield {
+          field: pathTo(`spec.volumes[${index}]`),
+          about: `volume ${JSON.stringify(volume.name)}`,
+          found: type,
+          fix: `use one of ${VOLUME_TYPES.join(", ")}`,
+        };
       }
     }
   },
 
-  *droppedCapabilities({ containerScopes, isWindows }) {
+};
+
+const ADDED: Level = {
+  *capabilities_restricted({ containerScopes, isWindows }) {
     if (isWindows) return;
     for (const { context, at } of containerScopes) {
       const dropped = context.capabilities?.drop;
-      if (!dropped?.includes("ALL")) yield fault(at("capabilities.drop"), dropped?.join(), "add ALL");
+      if (!dropped?.includes("ALL")) yield { ...at("capabilities.drop"), found: dropped?.join(), fix: "add ALL" };
     }
   },
 
-  *privilegeEscalation({ containerScopes, isWindows }) {
+  *allowPrivilegeEscalation({ containerScopes, isWindows }) {
     if (isWindows) return;
     for (const { context, at } of containerScopes) {
       const found = context.allowPrivilegeEscalation;
-      if (found !== false) yield fault(at("allowPrivilegeEscalation"), found, "set it to false");
+      if (found !== false) yield { ...at("allowPrivilegeEscalation"), found: found, fix: "set it to false" };
     }
   },
 
-  *nonRoot({ podScope, containerScopes, hasUserNamespace }) {
+  *runAsNonRoot({ podScope, containerScopes, hasUserNamespace }) {
     if (hasUserNamespace) return;
     const inherited = podScope.context.runAsNonRoot;
-    if (inherited === false) yield fault(podScope.at("runAsNonRoot"), inherited, "set it to true");
+    if (inherited === false) yield { ...podScope.at("runAsNonRoot"), found: inherited, fix: "set it to true" };
     for (const { context, at } of containerScopes) {
       const own = context.runAsNonRoot;
-      if (own === false) yield fault(at("runAsNonRoot"), own, "set it to true");
-      else if ((own ?? inherited) !== true) yield fault(at("runAsNonRoot"), own, "set it to true, here or on the Pod");
+      if (own === false) yield { ...at("runAsNonRoot"), found: own, fix: "set it to true" };
+      else if ((own ?? inherited) !== true)
+        yield { ...at("runAsNonRoot"), found: own, fix: "set it to true, here or on the Pod" };
     }
   },
 
-  *rootUser({ allScopes, hasUserNamespace }) {
+  *runAsUser({ allScopes, hasUserNamespace }) {
     if (hasUserNamespace) return;
     for (const { context, at } of allScopes) {
-      if (context.runAsUser === 0) yield fault(at("runAsUser"), 0, "use another user than root");
+      if (context.runAsUser === 0) yield { ...at("runAsUser"), found: 0, fix: "use another user than root" };
     }
   },
 
-  *seccomp({ podScope, containerScopes, isWindows }) {
+  *seccompProfile_restricted({ podScope, containerScopes, isWindows }) {
     if (isWindows || podScope.context.seccompProfile) return;
     for (const { context, at } of containerScopes) {
       if (context.seccompProfile) continue;
-      yield fault(at("seccompProfile.type"), undefined, `${USE_A_PROFILE}, here or on the Pod`);
+      yield { ...at("seccompProfile.type"), found: undefined, fix: `${USE_A_PROFILE}, here or on the Pod` };
     }
   },
 };
+
+const REPLACED_BY = new Map([
+  ["capabilities_baseline", "capabilities_restricted"],
+  ["hostPathVolumes", "restrictedVolumes"],
+  ["procMount", "procMount_restricted"],
+  ["seccompProfile_baseline", "seccompProfile_restricted"],
+]);
+
+/** The checks with their ids, in the order in which their violations are shown. */
+export const RESTRICTED = [
+  ...Object.entries(BASELINE).flatMap((check) => {
+    const stricter = REPLACED_BY.get(check[0]);
+    return stricter ? Object.entries(STRICTER).filter(([id]) => id === stricter) : [check];
+  }),
+  ...Object.entries(ADDED),
+];

@@ -1,13 +1,16 @@
 // A pod as the checks see it.
-import { fieldOf, type PodContainer, type PodReview } from "faas-admit";
+import type { PodContainer, PodReview, violation } from "faas-admit";
 
 export type Subject = ReturnType<typeof subjectOf>;
 
-/** Checks by name. Each yields a reason for every field that it refuses. */
-export type Level = Record<string, (subject: Subject) => Iterable<string>>;
+/** The checks by their ids. Each yields every field that it does not allow. */
+export type Level = Record<string, (subject: Subject) => Iterable<Parameters<typeof violation>[0]>>;
 
 export function subjectOf({ spec, containers, annotations, pathTo }: PodReview) {
-  const podScope = { context: spec.securityContext ?? {}, at: (key: string) => pathTo(`spec.securityContext.${key}`) };
+  const podScope = {
+    context: spec.securityContext ?? {},
+    at: (key: string) => ({ field: pathTo(`spec.securityContext.${key}`) }),
+  };
   const containerScopes = containers.map(scopeOf);
   return {
     spec,
@@ -27,6 +30,6 @@ export function subjectOf({ spec, containers, annotations, pathTo }: PodReview) 
 function scopeOf(container: PodContainer) {
   return {
     context: container.securityContext ?? {},
-    at: (key: string) => fieldOf(container, `securityContext.${key}`),
+    at: (key: string) => ({ container, field: `securityContext.${key}` }),
   };
 }

@@ -18,22 +18,14 @@ function missingLabels(metadata: ObjectMeta, { labels, skipAnnotation }: Setting
   return isSkipped ? [] : labels.filter((key) => !Object.hasOwn(metadata.labels ?? {}, key));
 }
 
-function reasonFor(field: string, missing: string[]): string | undefined {
-  if (missing.length > 0)
-    return `${field}: add the missing label${missing.length > 1 ? "s" : ""} ${missing.join(", ")}`;
+function violationFor(field: string, missing: string[]) {
+  if (missing.length === 0) return undefined;
+  return { field, message: `${field}: add the missing label${missing.length > 1 ? "s" : ""} ${missing.join(", ")}` };
 }
 
 export default [
-  validatePods(
-    {
-      settings,
-      reads: {
-        labels: (key, { labels }) => labels.includes(key),
-        annotations: (key, { skipAnnotation }) => key === skipAnnotation,
-      },
-    },
-    ({ labels, annotations, settings, pathTo }) =>
-      reasonFor(pathTo("metadata.labels"), missingLabels({ labels, annotations }, settings)),
+  validatePods({ settings }, ({ labels, annotations, settings, pathTo }) =>
+    violationFor(pathTo("metadata.labels"), missingLabels({ labels, annotations }, settings)),
   ),
 
   validateAny({ settings }, ({ request, object, oldObject, settings }) => {
@@ -41,6 +33,6 @@ export default [
     const missing = missingLabels(object.metadata, settings);
     // An object older than the rule can still be edited, as long as it loses no label.
     const missingBefore = oldObject ? missingLabels(oldObject.metadata, settings) : [];
-    if (missing.some((key) => !missingBefore.includes(key))) return reasonFor("metadata.labels", missing);
+    if (missing.some((key) => !missingBefore.includes(key))) return violationFor("metadata.labels", missing);
   }),
 ];

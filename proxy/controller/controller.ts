@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import type { LiveRoutes } from "#engine";
+import type { DescribedRoutes } from "#engine";
 import { ClusterClient, loadOwnKubeConfig } from "#kube";
 import type { ServingCertificate } from "../listen/serving-certificate.ts";
 import type { Gate } from "../listen/webhook-server.ts";
@@ -27,7 +27,7 @@ export class Controller {
   /** Authenticates and authorizes callers, in aggregated mode. */
   readonly gate: Gate | undefined;
   readonly #settings: ClusterSettings;
-  readonly #routes: LiveRoutes;
+  readonly #routes: DescribedRoutes;
   readonly #log: Logger;
   readonly #client: ClusterClient;
   readonly #steps: Steps;
@@ -39,7 +39,7 @@ export class Controller {
   #rounds: Promise<void> | undefined;
   #published: { bundle: string | undefined; since: number } | undefined;
 
-  constructor(settings: ClusterSettings, routes: LiveRoutes, telemetry: Telemetry) {
+  constructor(settings: ClusterSettings, routes: DescribedRoutes, telemetry: Telemetry) {
     const client = new ClusterClient(loadOwnKubeConfig(settings.kubeconfig));
     this.#settings = settings;
     this.#routes = routes;
@@ -113,7 +113,7 @@ export class Controller {
       base64: pem && Buffer.from(pem).toString("base64"),
       isCertain: this.#certificates?.isCurrent ?? false,
     };
-    const isInPlace = await this.#registration.register(this.#routes.table, bundle);
+    const isInPlace = await this.#registration.register(this.#routes, bundle);
     if (!isInPlace) this.#published = undefined;
     else if (this.#published?.bundle !== pem) this.#published = { bundle: pem, since: performance.now() };
   }

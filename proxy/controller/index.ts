@@ -17,6 +17,6 @@ export {
   webhookConfigurationPath,
 } from "./names.ts";
 export { type ClusterSettings, exemptNamespacesSchema } from "./settings.ts";
-export { unregistrableKinds, VITAL, type WebhookRule, webhookRulesOf } from "./webhook-rules.ts";
-export { rulesToKeep, storedWebhookSchema, webhooksFor } from "./webhooks.ts";
+export { unregistrableKinds, type WebhookRule, webhookRulesOf } from "./webhook-rules.ts";
+export { rulesToRegister, storedWebhookSchema, webhooksFor } from "./webhooks.ts";
 export { createAuthority, issueServerCertificate } from "./x509.ts";

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import * as z from "zod";
-import type { RouteTable } from "#engine";
+import { CallFailure, type DescribedRoutes, type DescriptionOf, gapsOf, type RouteTable } from "#engine";
 import { type ClusterClient, Discovery, hasStatus, metadataSchema } from "#kube";
 import { type AdmissionPhase, type Catalog, PHASES } from "#protocol";
 import {
@@ -14,8 +14,8 @@ import type { Lease } from "./lease.ts";
 import { API_SERVICE_NAME, NAME, webhookConfigurationPath } from "./names.ts";
 import type { ClusterSettings } from "./settings.ts";
 import type { Steps } from "./steps.ts";
-import { unregistrableKinds, type WebhookRule, webhookRulesOf } from "./webhook-rules.ts";
-import { rulesToKeep, storedWebhookSchema, webhooksFor } from "./webhooks.ts";
+import { unregistrableKinds, type WebhookRule } from "./webhook-rules.ts";
+import { rulesToRegister, storedWebhookSchema, webhooksFor } from "./webhooks.ts";
 
 export const REGISTRATION_STEPS = ["discovery", "api-service", "conversion", ...PHASES] as const;
 type Step = (typeof REGISTRATION_STEPS)[number];
@@ -43,7 +43,8 @@ export interface RegistrationParts {
 export class RegistrationReconciler {
   readonly #parts: RegistrationParts;
   readonly #discovery: Discovery;
-  #plan: { table: RouteTable; catalog: Catalog; rules: Record<AdmissionPhase, WebhookRule[]> } | undefined;
+  #checked: { table: RouteTable; catalog: Catalog } | undefined;
+  #plans: Partial<Record<AdmissionPhase, { inputs: unknown[]; rules: WebhookRule[] }>> = {};
 
   constructor(parts: RegistrationParts) {
     this.#parts = parts;
@@ -51,9 +52,10 @@ export class RegistrationReconciler {
   }
 
   /** Returns true if every object that holds our CA already had `bundle`. */
-  async register(table: RouteTable, bundle: CaBundle): Promise<boolean> {
+  async register({ table, descriptionOf }: DescribedRoutes, bundle: CaBundle): Promise<boolean> {
     const { client, settings, steps } = this.#parts;
     const discovered = await steps.attempt("discovery", () => this.#discovery.refresh());
+    this.#logGaps(table, descriptionOf);
     // Without discovery we may not know of a CRD that lacks the bundle.
     const inPlace = [discovered !== undefined || table.conversions.length === 0];
     const caBundle = bundle.isCertain ? bundle.base64 : undefined;
@@ -86,7 +88,12 @@ export class RegistrationReconciler {
     const path = webhookConfigurationPath(phase, settings.namespace);
     const stored = await client.get(path, configurationSchema);
     const { catalog } = this.#discovery;
-    const rules = [...this.#rules(table, catalog)[phase], ...rulesToKeep(stored.webhooks, catalog)];
+    // The rules are worked out again only when the routes, the cluster's kinds or the stored webhooks change.
+    const inputs = [table, catalog, stored.metadata.resourceVersion];
+    const last = this.#plans[phase];
+    const isSame = last?.inputs.every((input, index) => input === inputs[index]);
+    const rules = last && isSame ? last.rules : rulesToRegister(table, phase, catalog, stored.webhooks);
+    this.#plans[phase] = { inputs, rules };
     const found = stored.webhooks.map(({ clientConfig }) => clientConfig.caBundle).find(Boolean);
     const caBundle = bundle.isCertain ? bundle.base64 : (found ?? bundle.base64);
     const webhooks = webhooksFor({ phase, table, rules, settings, caBundle });
@@ -116,20 +123,22 @@ export class RegistrationReconciler {
     return inPlace;
   }
 
-  /** Worked out again only when the routes or the cluster's kinds change. */
-  #rules(table: RouteTable, catalog: Catalog): Record<AdmissionPhase, WebhookRule[]> {
-    if (this.#plan?.table === table && this.#plan.catalog === catalog) return this.#plan.rules;
-    const { resources } = catalog;
-    for (const { route, kind } of resources.length > 0 ? unregistrableKinds(table, resources) : []) {
+  #logGaps(table: RouteTable, descriptionOf: DescriptionOf): void {
+    const { log } = this.#parts;
+    const { catalog } = this.#discovery;
+    if (catalog.resources.length === 0 || (this.#checked?.table === table && this.#checked.catalog === catalog)) return;
+    this.#checked = { table, catalog };
+    for (const { route, kind } of unregistrableKinds(table, catalog.resources)) {
       const fields = { kind: kind.text, function: route.function, source: route.source };
-      this.#parts.log.warn(fields, "the cluster sends no such kind to webhooks; it is registered once it appears");
+      log.warn(fields, "the cluster sends no such kind to webhooks; it is registered once it appears");
     }
-    const rules = {
-      mutate: webhookRulesOf(table, "mutate", resources),
-      validate: webhookRulesOf(table, "validate", resources),
-    };
-    this.#plan = { table, catalog, rules };
-    return rules;
+    for (const { message, fix } of gapsOf(table, descriptionOf, catalog.resources)) {
+      log.warn({ message, fix }, "a route and its function do not match");
+    }
+    for (const { function: name, policies } of table.admissionRoutes) {
+      if (policies instanceof CallFailure)
+        log.warn({ message: policies.describe(name) }, "cannot ask a function what it covers");
+    }
   }
 
   #noteWrite(what: string, wrote: boolean): boolean {

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { type LabelSelector, labelSelectorSchema } from "#engine";
+import { labelSelectorSchema } from "#engine";
+import type { LabelSelector } from "#protocol";
 
 export type Requirement = NonNullable<LabelSelector["matchExpressions"]>[number];
 

@@ -1,6 +1,14 @@
 // Which requests the routes need the API server to send.
 
-import { type FailurePolicy, type KindPattern, namesKind, type Route, type RouteTable } from "#engine";
+import {
+  describeFailureFor,
+  type FailurePolicy,
+  type KindPattern,
+  namesKind,
+  type Route,
+  type RouteTable,
+  VITAL,
+} from "#engine";
 import { type AdmissionPhase, type ApiResource, type Operation, PHASES, qualifiedName } from "#protocol";
 import { AGGREGATED_GROUP } from "./names.ts";
 
@@ -15,16 +23,26 @@ export interface WebhookRule {
 /** The API server sends these to no webhook. */
 const NEVER_SENT = new Set(["admissionregistration.k8s.io", AGGREGATED_GROUP]);
 
-export function webhookRulesOf(table: RouteTable, phase: AdmissionPhase, resources: ApiResource[]): WebhookRule[] {
+/** A route whose function cannot be asked what it covers keeps the `registered` rules that may be for it. */
+export function webhookRulesOf(
+  table: RouteTable,
+  phase: AdmissionPhase,
+  resources: ApiResource[],
+  registered: WebhookRule[] = [],
+): WebhookRule[] {
   const rules = resources
     .filter(({ group }) => !NEVER_SENT.has(group))
     .flatMap((found) =>
       found.operations.flatMap((operation): WebhookRule[] => {
+        const resource = found.subresource ? `${found.resource}/${found.subresource}` : found.resource;
+        const isRegistered = registered.some(
+          (rule) => rule.group === found.group && rule.resource === resource && rule.operation === operation,
+        );
         const routes = table
           .routesFor(phase, { ...found, operation })
+          .filter((route) => isRegistered || !describeFailureFor(route, { ...found, operation }))
           .filter((route) => !VITAL.has(qualifiedName(found)) || route.kinds?.some((kind) => namesKind(kind, found)));
         if (routes.length === 0) return [];
-        const resource = found.subresource ? `${found.resource}/${found.subresource}` : found.resource;
         const failurePolicy = routes.some((route) => route.failurePolicy === "Fail") ? "Fail" : "Ignore";
         return [{ group: found.group, resource, operation, failurePolicy }];
       }),

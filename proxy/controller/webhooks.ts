@@ -5,7 +5,7 @@ import { FAILURE_POLICIES, type RouteTable } from "#engine";
 import { type AdmissionPhase, type Catalog, OPERATIONS } from "#protocol";
 import { AGGREGATED_RESOURCES, AGGREGATED_ROOT, NAME, SERVICE_PORT } from "./names.ts";
 import type { ClusterSettings } from "./settings.ts";
-import type { WebhookRule } from "./webhook-rules.ts";
+import { type WebhookRule, webhookRulesOf } from "./webhook-rules.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 10;
 const MAX_TIMEOUT_SECONDS = 30;
@@ -110,18 +110,26 @@ export const storedWebhookSchema = z.looseObject({
 });
 export type StoredWebhook = z.output<typeof storedWebhookSchema>;
 
-/** The stored rules for API groups whose discovery is unavailable. They are kept until discovery works again. */
-export function rulesToKeep(stored: StoredWebhook[], catalog: Catalog): WebhookRule[] {
-  const isKnown = (group: string, name: string) =>
-    catalog.resources.some((known) => known.group === group && known.resource === name.split("/")[0]);
-  return stored.flatMap(({ failurePolicy, rules = [] }) =>
-    rules.flatMap((rule) => {
-      const operations = OPERATIONS.filter((operation) => rule.operations.includes(operation));
-      return rule.apiGroups
-        .filter((group) => catalog.isUnsure(group))
-        .flatMap((group) => rule.resources.map((resource) => ({ group, resource })))
-        .filter(({ group, resource }) => !isKnown(group, resource))
-        .flatMap((unknown) => operations.map((operation) => ({ ...unknown, operation, failurePolicy })));
-    }),
+/** What the routes need. What is registered stays, as long as discovery or a function cannot say if it is needed. */
+export function rulesToRegister(
+  table: RouteTable,
+  phase: AdmissionPhase,
+  catalog: Catalog,
+  stored: StoredWebhook[],
+): WebhookRule[] {
+  const registered = stored.flatMap(({ failurePolicy, rules = [] }) =>
+    rules.flatMap((rule) =>
+      OPERATIONS.filter((operation) => rule.operations.includes(operation)).flatMap((operation) =>
+        rule.apiGroups.flatMap((group) =>
+          rule.resources.map((resource) => ({ group, resource, operation, failurePolicy })),
+        ),
+      ),
+    ),
   );
+  const isServed = ({ group, resource }: WebhookRule) =>
+    catalog.resources.some((known) => known.group === group && known.resource === resource.split("/")[0]);
+  return [
+    ...webhookRulesOf(table, phase, catalog.resources, registered),
+    ...registered.filter((rule) => catalog.isUnsure(rule.group) && !isServed(rule)),
+  ];
 }

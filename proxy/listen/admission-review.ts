@@ -1,7 +1,7 @@
 // Unwraps the request from an AdmissionReview, and wraps the response in one.
 import * as z from "zod";
-import { type Admission, admissionOf, type Verdict } from "#engine";
-import { admissionRequestSchema, encodePatch, parseInput } from "#protocol";
+import { type Admission, admissionOf, auditAnnotationsOf, denialStatus, type Verdict, warningsOf } from "#engine";
+import { type AdmissionPhase, admissionRequestSchema, encodePatch, parseInput } from "#protocol";
 import { parseEnvelope } from "./parse-envelope.ts";
 
 const reviewSchema = z.object({
@@ -29,12 +29,20 @@ const MAX_MUTATING_WARNINGS_LENGTH = 2048;
 /** The mutating phase comes first. Its warnings must leave room for the warning that a validator was skipped. */
 function leavingRoom(warnings: string[]): string[] {
   let length = 0;
-  const kept = warnings.filter((text) => (length += Math.min(text.length, MAX_WARNING_LENGTH)) <= MAX_MUTATING_WARNINGS_LENGTH);
+  const kept = warnings.filter(
+    (text) => (length += Math.min(text.length, MAX_WARNING_LENGTH)) <= MAX_MUTATING_WARNINGS_LENGTH,
+  );
   const dropped = warnings.length - kept.length;
-  return dropped === 0 ? warnings : [...kept, `${dropped} more from mutating policies; "faas-admit check" shows all warnings`];
+  return dropped === 0
+    ? warnings
+    : [...kept, `${dropped} more from mutating policies; "faas-admit check" shows all warnings`];
 }
 
-export function answerReview({ apiVersion, admission }: AdmissionReview, phase: AdmissionPhase, verdict: Verdict): string {
+export function answerReview(
+  { apiVersion, admission }: AdmissionReview,
+  phase: AdmissionPhase,
+  verdict: Verdict,
+): string {
   const { outcome, results } = verdict;
   const warnings = phase === "mutate" ? leavingRoom(warningsOf(results)) : warningsOf(results);
   const auditAnnotations = auditAnnotationsOf(results);

@@ -6,8 +6,11 @@ import {
   Chain,
   CONVERSION_LIMITS,
   Converter,
-  type LiveRoutes,
+  failsWrite,
+  failureMessage,
+  type RouteSource,
   type Trace,
+  type Verdict,
 } from "#engine";
 import { type AdmissionPhase, describeValue, InputError, type Phase, printable } from "#protocol";
 import type { ReviewOutcome, Telemetry } from "../telemetry/telemetry.ts";

@@ -1,16 +1,16 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Logger } from "pino";
 import {
+  CALL_OUTCOME,
   CallFailure,
   type FinishedCall,
   type FinishedConversion,
+  failureText,
   type Observer,
-  outcomeOf,
   type Route,
-  reasonsOf,
   type Trace,
 } from "#engine";
-import { isSecret, type Phase, shorten } from "#protocol";
+import { isSecret, joinViolations, type Phase, shorten } from "#protocol";
 import { Metrics } from "./metrics.ts";
 
 /** `refused` means that no function was called: the body was not a review, or was over a limit. */
@@ -46,14 +46,22 @@ export class Telemetry implements Observer {
   callFinished(call: FinishedCall): void {
     const { admission, result, seconds } = call;
     const { phase, route, outcome, failure } = result;
-    this.metrics.countCall({ function: route.function, phase, mode: route.mode, outcome: CALL_OUTCOME[outcome] }, seconds);
+    this.metrics.countCall(
+      { function: route.function, phase, mode: route.mode, outcome: CALL_OUTCOME[outcome] },
+      seconds,
+    );
     if (failure) {
       this.metrics.countFailure(route.function, failure.cause);
       const message = failureText(result);
-      this.log.error({ ...fieldsOf(call), cause: failure.cause, failurePolicy: route.failurePolicy, message }, "failed");
+      this.log.error(
+        { ...fieldsOf(call), cause: failure.cause, failurePolicy: route.failurePolicy, message },
+        "failed",
+      );
     } else if (outcome === "deny") {
       // A function's words about a Secret may repeat its values.
-      const message = isSecret(admission.target) ? undefined : shorten(joinViolations(result.violations), MAX_LOGGED_MESSAGE);
+      const message = isSecret(admission.target)
+        ? undefined
+        : shorten(joinViolations(result.violations), MAX_LOGGED_MESSAGE);
       this.log.info({ ...fieldsOf(call), message }, "denied");
     } else if (route.mode === "shadow") {
       this.log.info(fieldsOf(call), "allowed");

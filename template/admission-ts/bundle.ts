@@ -1,6 +1,9 @@
 // How a handler becomes one file that `node` runs. The image build and the faas-admit command both use it.
+
+import { createHash } from "node:crypto";
+import { readFileSync, realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import type { BuildOptions } from "esbuild";
+import type { BuildOptions, Plugin } from "esbuild";
 import manifest from "./package.json" with { type: "json" };
 
 /** The npm packages that every function can import without installing them. */
@@ -18,14 +21,65 @@ export interface BundlePaths {
 const BANNER =
   'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);';
 
-export function bundleOptions({ templateFolder, handlerFolder, outfile }: BundlePaths): BuildOptions {
-  const template = resolve(templateFolder);
-  // The first import is there to report a handler that throws while it loads.
+export function bundleOptions({ templateFolder, handlerFolder, outfile }: BundlePaths, digest?: string): BuildOptions {
+  // The first import reports a handler that throws while it loads.
   const entry = `
     import "./server/stray-errors.ts";
-    import policies from ${JSON.stringify(resolve(handlerFolder, "handler.ts"))};
+    import policies from ${JSON.stringify(handlerIn(handlerFolder))};
     import { serve } from "./server/serve.ts";
-    await serve(policies);`;
+    await serve(policies, ${JSON.stringify(digest)});`;
+  return optionsFor(entry, templateFolder, outfile);
+}
+
+export interface PackedFunction {
+  name: string;
+  handlerFolder: string;
+  variables: Record<string, string>;
+  digest?: string;
+}
+
+export function packOptions(functions: PackedFunction[], templateFolder: string, outfile: string): BuildOptions {
+  // Each handler is in the bundle, but none of its code runs until it is imported.
+  const members = functions.map(
+    ({ handlerFolder, ...rest }) =>
+      `{ ...${JSON.stringify(rest)}, load: () => import(${JSON.stringify(handlerIn(handlerFolder))}) }`,
+  );
+  const entry = `
+    import "./server/stray-errors.ts";
+    import { servePack } from "./server/pack/serve.ts";
+    await servePack([${members.join()}]);`;
+  return optionsFor(entry, templateFolder, outfile);
+}
+
+/** A hash of a handler and of the source files that it imports. It does not depend on their paths or line endings. */
+export async function sourceDigest(handlerFolder: string, plugins: Plugin[] = []): Promise<string> {
+  const folder = realpathSync(handlerFolder);
+  const { build } = await import("esbuild");
+  const { metafile } = await build({
+    entryPoints: [handlerIn(handlerFolder)],
+    absWorkingDir: folder,
+    bundle: true,
+    packages: "external",
+    format: "esm",
+    platform: "node",
+    tsconfigRaw: {},
+    write: false,
+    metafile: true,
+    logLevel: "silent",
+    plugins,
+  });
+  const texts = Object.keys(metafile.inputs).map((file) =>
+    readFileSync(resolve(folder, file), "utf8").replaceAll("\r\n", "\n"),
+  );
+  return createHash("sha256").update(JSON.stringify(texts.sort())).digest("hex").slice(0, 16);
+}
+
+function handlerIn(folder: string): string {
+  return resolve(folder, "handler.ts");
+}
+
+function optionsFor(entry: string, templateFolder: string, outfile: string): BuildOptions {
+  const template = resolve(templateFolder);
   return {
     stdin: { contents: entry, resolveDir: template, sourcefile: "entry.js" },
     outfile,

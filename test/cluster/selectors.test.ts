@@ -1,8 +1,8 @@
 // The oracle is the API server's own parser and matcher, which a list's labelSelector goes through.
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { selects } from "#protocol";
 import { selectorTextSchema } from "../../proxy/controller/selector.ts";
-import { selects } from "../../proxy/engine/routes/label-selector.ts";
 import { SEED } from "../template/protocol/random-json.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
 

@@ -6,7 +6,7 @@ import { Budget } from "./budget.ts";
 import type { Caller } from "./caller.ts";
 import { CircuitBreaker, KNOWN_UNREACHABLE, PROBE_TIMEOUT_MS } from "./circuit-breaker.ts";
 import { CANCELLED, Exchange, type Transport } from "./exchange.ts";
-import { CallFailure } from "./failure.ts";
+import { CallFailure, NO_TIME_LEFT } from "./failure.ts";
 
 /**
  * Less than the 5 s after which many servers close an idle connection. The Keep-Alive header cannot be trusted, because

@@ -4,7 +4,7 @@ import { inMebibytes } from "#protocol";
 import { Body, capacityFor } from "./body.ts";
 import type { Budget } from "./budget.ts";
 import { failureOfError, failureOfStatus, isLostConnection } from "./diagnose.ts";
-import { CallFailure, CHECK_ITS_LOGS } from "./failure.ts";
+import { CallFailure, CHECK_ITS_LOGS, timedOut } from "./failure.ts";
 
 /**
  * A response up to this size does not count towards the limit in flight. Reading an error response stops at this size.

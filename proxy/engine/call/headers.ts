@@ -1,4 +1,4 @@
-import { CALL_ID_HEADER, PARAMS_HEADER, PHASE_HEADER, type Phase } from "#protocol";
+import { CALL_ID_HEADER, PHASE_HEADER, type Phase } from "#protocol";
 
 /** The headers of every call. The caller's own headers are never forwarded, because they may hold its credentials. */
 export function headersFor(phase: Phase, uid: string): Record<string, string> {

@@ -1,13 +1,4 @@
-import {
-  type AdmissionRequest,
-  type Json,
-  type JsonObject,
-  membersOf,
-  parseJson,
-  stringifyJson,
-  valueAt,
-} from "#protocol";
-import type { LabelSets } from "../routes/label-selector.ts";
+import { type AdmissionRequest, type LabelSets, labelsOf, valueAt } from "#protocol";
 import type { Target } from "../routes/target.ts";
 
 /**

@@ -4,7 +4,11 @@ import {
   admissionResponseSchema,
   explain,
   InputError,
+  type Json,
+  joinViolations,
   parseJson,
+  type Violation,
+  violationText,
 } from "#protocol";
 import { CallFailure } from "../call/failure.ts";
 

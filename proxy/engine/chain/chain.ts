@@ -1,3 +1,19 @@
+import { type AdmissionPhase, selects } from "#protocol";
+import type { Caller } from "../call/caller.ts";
+import { CallFailure } from "../call/failure.ts";
+import { exemptionFor } from "../routes/exemptions.ts";
+import type { Route } from "../routes/route.ts";
+import type { RouteTable } from "../routes/table.ts";
+import type { Admission } from "./admission.ts";
+import { Authorship } from "./authorship.ts";
+import { type Dispatch, Dispatcher, mayShareCall, type Received } from "./dispatcher.ts";
+import type { Observer, Trace } from "./observer.ts";
+import { RequestState } from "./request-state.ts";
+import { deniesWrite, exemptResult, type PolicyResult } from "./result.ts";
+import type { Turn } from "./send.ts";
+import { type ShadowCall, Shadows } from "./shadows.ts";
+import { type Verdict, verdictOf } from "./verdict.ts";
+
 export interface ChainOptions {
   observer?: Observer;
   /** Waits for shadow routes too, and adds their results to the verdict's. They still decide nothing. */
@@ -20,7 +36,13 @@ export class Chain {
     this.#shadows = reportsShadows ? undefined : new Shadows(observer);
   }
 
-  async run(phase: AdmissionPhase, table: RouteTable, admission: Admission, caller: Caller, trace?: Trace): Promise<Verdict> {
+  async run(
+    phase: AdmissionPhase,
+    table: RouteTable,
+    admission: Admission,
+    caller: Caller,
+    trace?: Trace,
+  ): Promise<Verdict> {
     const routes = table.routesIn(phase, admission.target, admission.namespace);
     const run: Run = { phase, caller, trace, routes, results: new Map(), shadows: [] };
     const original = new RequestState(admission);
@@ -42,7 +64,11 @@ export class Chain {
   }
 
   async #validate(state: RequestState, run: Run): Promise<RequestState> {
-    await this.#askAll(run.routes.filter((route) => takesPart(route, state, run)), state, run);
+    await this.#askAll(
+      run.routes.filter((route) => takesPart(route, state, run)),
+      state,
+      run,
+    );
     return state;
   }
 
@@ -54,7 +80,8 @@ export class Chain {
     // A failure does not end the chain, because a later function's denial holds even if the webhook fails open.
     for (const [index, route] of run.routes.entries()) {
       if (!takesPart(route, state, run)) continue;
-      if (replies[0]?.route !== route) replies = await this.#dispatcher.send(turnsFrom(route, index, state, run), state, run);
+      if (replies[0]?.route !== route)
+        replies = await this.#dispatcher.send(turnsFrom(route, index, state, run), state, run);
       const received = replies.shift();
       if (received === undefined) throw new Error(`the call to ${route.function} gave no reply`);
 
@@ -90,7 +117,10 @@ function takesPart(route: Route, state: RequestState, { phase, results, shadows 
 function turnsFrom(first: Route, index: number, state: RequestState, { routes }: Run): [Turn, ...Turn[]] {
   const later = routes.slice(index + 1).filter(({ mode }) => mode !== "shadow");
   // A mutator that fails open gets only its share of the time. Otherwise its hang would fail the mutators after it.
-  const turnOf = (route: Route, waiting: number) => ({ route, shares: route.failurePolicy === "Ignore" ? waiting + 1 : 1 });
+  const turnOf = (route: Route, waiting: number) => ({
+    route,
+    shares: route.failurePolicy === "Ignore" ? waiting + 1 : 1,
+  });
   const turns: [Turn, ...Turn[]] = [turnOf(first, later.length)];
   for (const [position, route] of later.entries()) {
     if (exemptionFor(route.exemptions, state.admission)) continue;

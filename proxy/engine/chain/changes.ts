@@ -7,10 +7,11 @@ import {
   isJsonObject,
   MAX_REVIEW_BYTES,
   type PatchOperation,
+  stringifyJson,
 } from "#protocol";
 import { CallFailure } from "../call/failure.ts";
 import type { Route } from "../routes/route.ts";
-import { type Admission, objectOf, withObject } from "./admission.ts";
+import { RequestState } from "./request-state.ts";
 import { HiddenValueChanged, isHiddenFrom, redacted, withValuesOf } from "./secrets.ts";
 
 export interface Change {

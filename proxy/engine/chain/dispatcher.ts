@@ -1,3 +1,19 @@
+import { type AdmissionPhase, isSecret } from "#protocol";
+import type { Caller } from "../call/caller.ts";
+import { FunctionClient } from "../call/client.ts";
+import { CallFailure } from "../call/failure.ts";
+import { headersFor } from "../call/headers.ts";
+import { ADMISSION_LIMITS } from "../limits.ts";
+import { describeFailureFor } from "../routes/added-targets.ts";
+import type { Route } from "../routes/route.ts";
+import { invalidAnswer, readAnswer } from "./answer.ts";
+import { changeOf } from "./changes.ts";
+import type { CallSpan, Observer, Trace } from "./observer.ts";
+import type { RequestState } from "./request-state.ts";
+import { answeredResult, CALL_OUTCOME, failedResult, type PolicyResult } from "./result.ts";
+import { isHiddenFrom } from "./secrets.ts";
+import { type Reply, sendToFunction, sendToPack, type Turn } from "./send.ts";
+
 /** One phase of one request. */
 export interface Dispatch {
   phase: AdmissionPhase;
@@ -43,7 +59,9 @@ export class Dispatcher {
       const isDue = phase === "validate" || index === 0;
       const reply = replies[index] ?? (isDue ? { body: invalidAnswer("its pack did not run it") } : undefined);
       if (!reply) return [];
-      return [{ body: reply.body, othersMs: reply.othersMs, route, startTime, endTime, span: index === 0 ? span : undefined }];
+      return [
+        { body: reply.body, othersMs: reply.othersMs, route, startTime, endTime, span: index === 0 ? span : undefined },
+      ];
     });
   }
 
@@ -88,7 +106,8 @@ export function mayShareCall(one: Route, other: Route, phase: AdmissionPhase, { 
 function resultOf({ route, body }: Received, phase: AdmissionPhase, state: RequestState): [PolicyResult, RequestState] {
   const { uid, target } = state.admission;
   // The API server logs the text of a failure, and a function's own words about a Secret may repeat its values.
-  const failed = (failure: CallFailure) => failedResult(route, phase, isSecret(target) ? failure.withoutQuote() : failure);
+  const failed = (failure: CallFailure) =>
+    failedResult(route, phase, isSecret(target) ? failure.withoutQuote() : failure);
   const answer = body instanceof CallFailure ? body : readAnswer(body, phase, uid);
   if (answer instanceof CallFailure) return [failed(answer), state];
   const change = answer.allowed && answer.patch ? changeOf(answer.patch, route, state) : undefined;

@@ -1,5 +1,8 @@
 // The text that a user and the audit log get, made from the policies' results.
 
+import { asWarning, printable, shorten, violationText } from "#protocol";
+import { deniesWrite, failsWrite, type PolicyResult } from "./result.ts";
+
 /** An audit event is one line of a log, so it is kept short. */
 const MAX_AUDITED_PATHS_LENGTH = 2000;
 
@@ -30,7 +33,9 @@ export function failureText({ failure, route }: PolicyResult): string {
 }
 
 function violationLines({ violations }: PolicyResult): string[] {
-  return violations.flatMap((violation) => violationText(violation).split(/\r?\n/)).filter((line) => line.trim() !== "");
+  return violations
+    .flatMap((violation) => violationText(violation).split(/\r?\n/))
+    .filter((line) => line.trim() !== "");
 }
 
 /** The failures come first. The API server drops the last of many warnings, and a skipped policy must be seen. */
@@ -62,7 +67,8 @@ export function auditAnnotationsOf(results: PolicyResult[]): Record<string, stri
     if (exemption) append("exempted", exemption.reason ? `${name}: ${exemption.reason}` : name);
     if (failure && !failsWrite(result)) append("skipped", `${name}: ${failure.cause}`);
     if (outcome === "deny" && !deniesWrite(result)) append("warned", name);
-    if (patch) append("mutated", `${name}: ${shorten(patch.map(({ path }) => path).join(", "), MAX_AUDITED_PATHS_LENGTH)}`);
+    if (patch)
+      append("mutated", `${name}: ${shorten(patch.map(({ path }) => path).join(", "), MAX_AUDITED_PATHS_LENGTH)}`);
   }
   return annotations;
 }

@@ -1,8 +1,7 @@
-import type { AdmissionPhase, AdmissionResponse } from "#protocol";
-import type { CallFailure } from "../call/failure.ts";
 import type { ConversionRoute, Route } from "../routes/route.ts";
 import type { Admission } from "./admission.ts";
 import type { Conversion, Converted } from "./conversion.ts";
+import type { PolicyResult } from "./result.ts";
 
 export interface FinishedCall {
   admission: Admission;

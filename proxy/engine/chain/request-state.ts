@@ -1,3 +1,15 @@
+import {
+  type Json,
+  type JsonObject,
+  type LabelSets,
+  labelsOf,
+  membersOf,
+  parseJson,
+  stringifyJson,
+  valueAt,
+} from "#protocol";
+import { type Admission, joinMembers } from "./admission.ts";
+
 /**
  * A request as the mutators so far have left it. Its object is parsed when the first patch arrives, and is written as
  * text again only when a function has to be sent it.

@@ -1,3 +1,8 @@
+import type { AdmissionPhase, AdmissionResponse, PatchOperation, Violation } from "#protocol";
+import type { CallFailure } from "../call/failure.ts";
+import type { Exemption, Route } from "../routes/route.ts";
+import { violationsOf } from "./answer.ts";
+
 /** What came of one route for one request. All text, logs, reports and exit codes are made from these. */
 export interface PolicyResult {
   route: Route;

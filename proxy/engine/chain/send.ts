@@ -1,5 +1,29 @@
 // Sends one request to a function, or to several policies of one pack, in a single HTTP call.
 
+import {
+  type AdmissionPhase,
+  DETAILS_HEADER,
+  type Json,
+  PACK_HEADER,
+  PARAMS_HEADER,
+  type PackEntry,
+  type PackReply,
+  POD_TEMPLATE_HEADER,
+  packAnswerSchema,
+  timeLimitOf,
+} from "#protocol";
+import type { Caller } from "../call/caller.ts";
+import type { FunctionClient } from "../call/client.ts";
+import { failureOfStatus } from "../call/diagnose.ts";
+import { CallFailure, NO_TIME_LEFT, notInPack, timedOut } from "../call/failure.ts";
+import { splitFunctionName } from "../routes/address.ts";
+import type { Route } from "../routes/route.ts";
+import { podTemplateFor } from "../routes/scope.ts";
+import type { Target } from "../routes/target.ts";
+import { parseAnswer } from "./answer.ts";
+import type { RequestState } from "./request-state.ts";
+import { isHiddenFrom, redactedBytes } from "./secrets.ts";
+
 /** A route, with its share of the time that is left. */
 export interface Turn {
   route: Route;

@@ -1,4 +1,11 @@
 import { setImmediate } from "node:timers/promises";
+import { Budget } from "../call/budget.ts";
+import { Caller } from "../call/caller.ts";
+import { SHADOW_LIMITS } from "../limits.ts";
+import type { Route } from "../routes/route.ts";
+import { type Dispatch, Dispatcher } from "./dispatcher.ts";
+import type { Observer } from "./observer.ts";
+import type { RequestState } from "./request-state.ts";
 
 const TIMEOUT_MS = 10_000;
 

@@ -1,3 +1,7 @@
+import { createPatch, type PatchOperation } from "#protocol";
+import type { RequestState } from "./request-state.ts";
+import { deniesWrite, failsWrite, type PolicyResult } from "./result.ts";
+
 /** What one phase of the chain decided. */
 export interface Verdict {
   /** `failed` is no decision. The API server then applies the webhook's own failurePolicy. */

@@ -1,6 +1,14 @@
 // Asks a function what it covers.
+
 import { request } from "undici";
 import * as z from "zod";
+import { DESCRIPTION_PATH, type FunctionDescription, functionDescriptionSchema } from "#protocol";
+import { Body } from "../call/body.ts";
+import { failureOfError, failureOfStatus } from "../call/diagnose.ts";
+import { CallFailure, notInPack, timedOut } from "../call/failure.ts";
+import { parseAnswer } from "../chain/answer.ts";
+import type { Callee, Route } from "../routes/route.ts";
+import type { RouteTable } from "../routes/table.ts";
 
 const TIMEOUT_MS = 2000;
 const MAX_BYTES = 256 * 1024;
@@ -41,7 +49,9 @@ export function readDescription({ pack }: Callee, status: number, text: string, 
   if (status === 200) {
     // A 200 that starts as JSON and does not parse was cut off on its way.
     if (json instanceof CallFailure && text.startsWith('{"policies"')) return json;
-    return functionDescriptionSchema.safeParse(json).data ?? (outdatedSchema.safeParse(json).success ? "outdated" : "none");
+    return (
+      functionDescriptionSchema.safeParse(json).data ?? (outdatedSchema.safeParse(json).success ? "outdated" : "none")
+    );
   }
   if (pack && status === 404 && !(json instanceof CallFailure)) return notInPack(pack.name);
   const failure = failureOfStatus(status, text, mark);

@@ -1,27 +1,29 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
+import { CallFailure } from "../call/failure.ts";
+import type { LiveRoutes } from "../routes/live-routes.ts";
+import type { RouteSource, RouteTable } from "../routes/table.ts";
+import { askDescription, type Description, type DescriptionOf, withDescriptions } from "./ask-description.ts";
 
 /** A function can be deployed again at any time, with other kinds. */
 const REFRESH_MS = 5000;
 const RETRY_MS = 1000;
 
-type OnChange = (table: RouteTable, descriptionOf: DescriptionOf) => void;
-
 /** The routes in force, together with what their functions say they cover. */
 export class DescribedRoutes implements RouteSource {
   table: RouteTable;
   readonly #routes: LiveRoutes;
-  readonly #onChange: OnChange;
   #described: RouteTable | undefined;
   /** By URL. A function that cannot be asked keeps its last description. */
   #descriptions = new Map<string, Description | CallFailure>();
   #refreshing = Promise.resolve();
 
-  constructor(routes: LiveRoutes, onChange: OnChange) {
+  constructor(routes: LiveRoutes) {
     this.table = routes.table;
     this.#routes = routes;
-    this.#onChange = onChange;
   }
+
+  readonly descriptionOf: DescriptionOf = ({ url }) => this.#descriptions.get(url);
 
   /** Resolves once every function has answered or failed to. It goes on asking until `signal` aborts. */
   async follow(signal: AbortSignal): Promise<void> {
@@ -45,7 +47,7 @@ export class DescribedRoutes implements RouteSource {
 
   async #refresh(): Promise<void> {
     const { table } = this.#routes;
-    const callees = new Map(PHASES.flatMap((phase) => table.routes[phase]).map((route) => [route.url, route]));
+    const callees = new Map(table.admissionRoutes.map((route) => [route.url, route]));
     const asked = [...callees].map(async ([url, route]) => {
       const [answer, last] = [await askDescription(route), this.#descriptions.get(url)];
       const keepsLast = answer instanceof CallFailure && last !== undefined && !(last instanceof CallFailure);
@@ -55,8 +57,6 @@ export class DescribedRoutes implements RouteSource {
     if (table === this.#described && isDeepStrictEqual(descriptions, this.#descriptions)) return;
     this.#described = table;
     this.#descriptions = descriptions;
-    const descriptionOf = ({ url }: Route) => descriptions.get(url);
-    this.table = withDescriptions(table, descriptionOf);
-    this.#onChange(this.table, descriptionOf);
+    this.table = withDescriptions(table, this.descriptionOf);
   }
 }

@@ -1,7 +1,12 @@
 import { distance } from "fastest-levenshtein";
+import type { KindInfo } from "#protocol";
+import type { KindPattern } from "../routes/kinds.ts";
 
 /** The known kind that a route most likely means by a kind that is not known. */
-export function kindMeantBy({ kind, groups }: KindPattern, known: readonly Omit<KindInfo, "namespaced">[]): string | undefined {
+export function kindMeantBy(
+  { kind, groups }: KindPattern,
+  known: readonly Omit<KindInfo, "namespaced">[],
+): string | undefined {
   if (groups === undefined && isSlipOf(kind, "workloads")) return "workloads";
   const [group] = groups ?? [];
   const meant = known.find(

@@ -1,5 +1,12 @@
 // A route that names no kinds, or no operations, also covers those that its function names.
 
+import { isSecret, type PolicyDescription, policyApplies, qualifiedName } from "#protocol";
+import { CallFailure } from "../call/failure.ts";
+import type { Route, Scope } from "./route.ts";
+import { covers, coversKind, coversOperation, shapeFor } from "./scope.ts";
+import type { Target } from "./target.ts";
+import { VITAL } from "./vital.ts";
+
 /** Whether the route covers the target only because of what its function says, or may say once it can be asked. */
 export function addsTarget(route: Route, target: Target): boolean {
   return (route.namesKinds || coversKind(route, target) || mayBeAdded(target)) && wantsTarget(route, target);

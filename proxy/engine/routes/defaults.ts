@@ -1,9 +1,17 @@
 import * as z from "zod";
 import { OPERATIONS, type Operation } from "#protocol";
 import { commaSeparated, type Environment, readVariables } from "../config/environment.ts";
-import { namespaceSchema, urlSchema, urlTemplateSchema } from "./address.ts";
+import {
+  functionNameSchema,
+  namespaceSchema,
+  splitFunctionName,
+  urlBelow,
+  urlOf,
+  urlSchema,
+  urlTemplateSchema,
+} from "./address.ts";
 import { type KindPattern, kindSchema } from "./kinds.ts";
-import { FAILURE_POLICIES, type FailurePolicy } from "./route.ts";
+import { type Callee, FAILURE_POLICIES, type FailurePolicy } from "./route.ts";
 
 /** What a route gets where it says nothing itself. */
 export interface RouteDefaults {

@@ -23,7 +23,9 @@ export const kindSchema = z
     const meant = builtInKindMeantBy(text);
     if (meant !== undefined) context.addIssue(`expected the kind ${meant}`);
   })
-  .transform((text) => (text.toLowerCase() === "workloads" ? WORKLOAD_KINDS : [text]).map((kind) => ({ ...patternOf(kind), word: text })));
+  .transform((text) =>
+    (text.toLowerCase() === "workloads" ? WORKLOAD_KINDS : [text]).map((kind) => ({ ...patternOf(kind), word: text })),
+  );
 
 function patternOf(text: string): Omit<KindPattern, "word"> {
   const { kind, group } = split(text);

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { type Json, LABEL_KEY, LABEL_VALUE, valueAt } from "#protocol";
+import { LABEL_KEY, LABEL_VALUE } from "#protocol";
 import { strictMap } from "../config/strict-map.ts";
 
 const key = z.string().regex(LABEL_KEY, "expected a label key");
@@ -18,4 +18,3 @@ export const labelSelectorSchema = strictMap({
   matchLabels: z.record(key, value).optional(),
   matchExpressions: z.array(expressionSchema).optional(),
 });
-

@@ -1,6 +1,6 @@
-import type { Operation } from "#protocol";
+import type { LabelSelector, Operation, PolicyDescription } from "#protocol";
+import type { CallFailure } from "../call/failure.ts";
 import type { KindPattern } from "./kinds.ts";
-import type { LabelSelector } from "./label-selector.ts";
 
 export const FAILURE_POLICIES = ["Fail", "Ignore"] as const;
 export type FailurePolicy = (typeof FAILURE_POLICIES)[number];

@@ -1,8 +1,7 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { type AdmissionPhase, formatPath, InputError, messageOf, problemsOf, stringifyJson } from "#protocol";
 import { describeYamlError } from "../config/yaml-errors.ts";
-import { urlOf } from "./address.ts";
-import type { RouteDefaults } from "./defaults.ts";
+import { calleeOf, type RouteDefaults } from "./defaults.ts";
 import type { Route } from "./route.ts";
 import { type RouteEntry, routesFileSchema } from "./routes-schema.ts";
 
@@ -62,10 +61,11 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
 }
 
 export function routeOf(entry: RouteEntry, source: string, defaults: RouteDefaults): Route {
+  const { url, pack, ...rest } = entry;
   return {
-    ...entry,
+    ...rest,
     source,
-    ...calleeOf(entry.function, defaults, entry),
+    ...calleeOf(entry.function, defaults, { url, pack }),
     kinds: entry.kinds?.flat() ?? defaults.kinds,
     operations: entry.operations ?? defaults.operations,
     subresources: entry.subresources ?? [],

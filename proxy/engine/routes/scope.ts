@@ -1,8 +1,9 @@
-import { namesKind } from "./kinds.ts";
-import type { Scope } from "./route.ts";
+import { IMPLIED_POD_SUBRESOURCES, isBuiltInWorkload, type RequestShape, subresourceNamed } from "#protocol";
+import { isBuiltIn, namesKind } from "./kinds.ts";
+import type { Route, Scope } from "./route.ts";
 import type { Target } from "./target.ts";
 
-const DEFAULT_POD_TEMPLATE = "spec.template";
+export const DEFAULT_POD_TEMPLATE = "spec.template";
 
 export function covers(scope: Scope, target: Target): boolean {
   return coversOperation(scope, target) && coversKind(scope, target);

@@ -1,4 +1,5 @@
 import type { AdmissionPhase } from "#protocol";
+import { addsTarget } from "./added-targets.ts";
 import type { ConversionRoute, Route } from "./route.ts";
 import { covers } from "./scope.ts";
 import type { Target } from "./target.ts";
@@ -19,9 +20,13 @@ export class RouteTable {
     this.conversions = conversions;
   }
 
+  get admissionRoutes(): Route[] {
+    return [...this.routes.mutate, ...this.routes.validate];
+  }
+
   /** Every route of every phase. */
   get all(): (Route | ConversionRoute)[] {
-    return [...this.routes.mutate, ...this.routes.validate, ...this.conversions];
+    return [...this.admissionRoutes, ...this.conversions];
   }
 
   /** A table with each admission route replaced by the result of `change`. */

@@ -2,8 +2,8 @@
 import { distance } from "fastest-levenshtein";
 import { InputError, OPERATIONS, type Operation, parseInput } from "#protocol";
 import { commaSeparated, type Environment } from "../config/environment.ts";
-import { functionNameSchema, urlOf } from "./address.ts";
-import { operationSchema, type RouteDefaults } from "./defaults.ts";
+import { functionNameSchema } from "./address.ts";
+import { calleeOf, operationSchema, type RouteDefaults } from "./defaults.ts";
 import { type KindPattern, kindSchema } from "./kinds.ts";
 import type { ConversionRoute, Route } from "./route.ts";
 

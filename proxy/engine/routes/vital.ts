@@ -22,4 +22,3 @@ export const VITAL = new Set([
   "apiservices.apiregistration.k8s.io",
   "customresourcedefinitions.apiextensions.k8s.io",
 ]);
-

@@ -3,7 +3,7 @@ import { chmodSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { bundleOptions } from "../bundle.ts";
+import { bundleOptions, sourceDigest } from "../bundle.ts";
 import { messageOf } from "../protocol/errors.ts";
 import { installPackages } from "./install.ts";
 
@@ -13,7 +13,7 @@ const [outfile = "function.mjs"] = process.argv.slice(2);
 
 try {
   installPackages(handlerFolder);
-  await build(bundleOptions({ templateFolder, handlerFolder, outfile }));
+  await build(bundleOptions({ templateFolder, handlerFolder, outfile }, await sourceDigest(handlerFolder)));
   // Every user must be able to run the function, whatever the builder's umask is.
   chmodSync(dirname(outfile), 0o755);
   chmodSync(outfile, 0o644);

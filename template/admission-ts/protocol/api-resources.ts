@@ -9,12 +9,12 @@ export interface ApiResource {
   /** Empty for the resource itself. */
   subresource: string;
   operations: Operation[];
+  namespaced: boolean;
 }
 
 export interface ServedResource extends ApiResource {
   /** The cluster's preferred version. */
   version: string;
-  namespaced: boolean;
   isListable: boolean;
 }
 

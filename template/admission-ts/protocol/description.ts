@@ -6,7 +6,7 @@ import { isBuiltInWorkload } from "./kinds.ts";
 import { POD_CHANGING_SUBRESOURCES, SUBRESOURCE_KINDS } from "./subresources.ts";
 
 /** A GET of this path runs no handler in any function: of-watchdog answers it itself, and ignores the query. */
-export const DESCRIPTION_PATH = "/_/health?describe";
+export const DESCRIPTION_PATH = "/_/health?describe=true";
 
 const policyDescriptionSchema = z.object({
   phase: z.enum(PHASES),

@@ -1,3 +1,5 @@
+import { type Json, valueAt } from "./json.ts";
+
 export interface LabelRequirement {
   key: string;
   operator: "In" | "NotIn" | "Exists" | "DoesNotExist";

@@ -1,5 +1,8 @@
 // One call to a pack asks several of its policies about one request.
+
 import * as z from "zod";
+import { isJsonObject, type Json } from "./json.ts";
+import type { LabelSelector } from "./label-selector.ts";
 
 /** Marks a call whose body is a {@link PackCall}. Its value is the phase. */
 export const PACK_HEADER = "x-admission-pack";

@@ -3,7 +3,7 @@ import * as z from "zod";
 import type { AdmissionRequest, Operation } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import { valueAt } from "../protocol/json.ts";
-import { describeValue, printable } from "../protocol/text.ts";
+import { asWarning, describeValue } from "../protocol/text.ts";
 import type { Violation } from "../protocol/violation.ts";
 import { type Decision, isFunction, type PolicyCall } from "./policy.ts";
 

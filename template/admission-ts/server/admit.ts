@@ -12,29 +12,35 @@ import type { AdmissionPolicy, Decision, RoutedRequest } from "../sdk/policy.ts"
 import { HttpError, httpErrorOf, noteSecret } from "./http-error.ts";
 import type { Invocation, Resources } from "./invocation.ts";
 
+export interface Admitted {
+  response: AdmissionResponse;
+  /** The request's object with the response's patch applied. */
+  object: AdmissionRequest["object"];
+}
+
 export async function admit(
-  invocation: Invocation,
+  request: AdmissionRequest,
+  invocation: Omit<Invocation, "body">,
   policies: AdmissionPolicy[],
   resources: Resources,
-): Promise<AdmissionResponse> {
-  const request: RoutedRequest = readRequest(invocation.body);
-  if (invocation.podTemplate) request.podTemplate = invocation.podTemplate.split(".");
-  invocation.uid = request.uid || invocation.uid;
+): Promise<Admitted> {
   const isSecret = noteSecret(request);
+  const { podTemplate } = invocation;
   try {
-    const response = await respond(request, policies, resources, invocation);
+    const routed = podTemplate ? { ...request, podTemplate: podTemplate.split(".") } : request;
+    const admitted = await respond(routed, policies, resources, invocation);
     const { kind, operation, namespace, name } = request;
     // The violations are not logged, because they may quote the object.
     const fields = { uid: invocation.uid, kind: kind.kind, operation, namespace, name };
-    if (response.allowed) resources.log("debug", "allowed", fields);
+    if (admitted.response.allowed) resources.log("debug", "allowed", fields);
     else resources.log("info", "denied", fields);
-    return response;
+    return admitted;
   } catch (thrown) {
     throw httpErrorOf(thrown, isSecret);
   }
 }
 
-function readRequest(body: Json): AdmissionRequest {
+export function readRequest(body: Json): AdmissionRequest {
   const result = admissionRequestSchema.safeParse(body);
   if (result.success) return result.data;
   const problem =
@@ -48,8 +54,8 @@ async function respond(
   original: RoutedRequest,
   policies: AdmissionPolicy[],
   { settingsOf, stateOf, log }: Resources,
-  { uid, wantsDetails }: Invocation,
-): Promise<AdmissionResponse> {
+  { uid, wantsDetails }: Omit<Invocation, "body">,
+): Promise<Admitted> {
   const decisions: Decision[] = [];
   let request = original;
   for (const phase of PHASES) {
@@ -67,9 +73,11 @@ async function respond(
   }
 
   const response = responseOf(original.uid, decisions, wantsDetails);
-  if (decisions.length === 0) return withSkip(response, policies, original, wantsDetails);
-  const patch = response.allowed ? createPatch(original.object ?? null, request.object ?? null) : [];
-  return patch.length === 0 ? response : { ...response, patch: encodePatch(patch), patchType: "JSONPatch" };
+  const { object } = original;
+  if (decisions.length === 0) return { response: withSkip(response, policies, original, wantsDetails), object };
+  const patch = response.allowed && request !== original ? createPatch(object ?? null, request.object ?? null) : [];
+  if (patch.length === 0) return { response, object };
+  return { response: { ...response, patch: encodePatch(patch), patchType: "JSONPatch" }, object: request.object };
 }
 
 function shapeOf(request: RoutedRequest): RequestShape {

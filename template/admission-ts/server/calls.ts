@@ -6,24 +6,39 @@ import {
   DETAILS_HEADER,
   PARAMS_HEADER,
   PHASE_HEADER,
+  type Phase,
   POD_TEMPLATE_HEADER,
 } from "../protocol/headers.ts";
 import { type Json, parseJson } from "../protocol/json.ts";
 import { MAX_CONVERSION_BYTES, MAX_REVIEW_BYTES, MIB } from "../protocol/limits.ts";
 import type { Config } from "./config.ts";
-import type { LoadedFunction } from "./function.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
 import type { Invocation } from "./invocation.ts";
 import type { Log } from "./log.ts";
 
 export type SendReply = (status: number, body: object) => void;
 
-export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
-  const maxBytes = loaded.phases.includes("convert") ? MAX_CONVERSION_BYTES : MAX_REVIEW_BYTES;
-  const maxBytesInFlight = 2 * maxBytes;
+export interface CallTarget {
+  maxBytes: number;
+  /** In a pack, the policy that is called. It goes into log lines. */
+  name?: string;
+  answer(invocation: Invocation): Promise<object>;
+}
+
+export function maxBytesFor(phases: Phase[]): number {
+  return phases.includes("convert") ? MAX_CONVERSION_BYTES : MAX_REVIEW_BYTES;
+}
+
+export function notAPost({ method }: IncomingMessage): object {
+  return { message: `found the method ${method}, expected a POST of an AdmissionRequest` };
+}
+
+export function callHandler(config: Config, log: Log) {
   const inFlight = { calls: 0, bytes: 0 };
 
-  return function handleCall(request: IncomingMessage, reply: SendReply): void {
+  return function handleCall(request: IncomingMessage, reply: SendReply, target: CallTarget): void {
+    const { maxBytes } = target;
+    const maxBytesInFlight = 2 * maxBytes;
     const invocation: Invocation = {
       body: null,
       phase: headerOf(request, PHASE_HEADER),
@@ -36,7 +51,7 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
     let size = 0;
     let isOver = false;
 
-    /** Frees the call's share of the limits. True the first time only. */
+    /** Frees the call's share of the limits. Returns true only the first time. */
     function release(): boolean {
       if (isOver) return false;
       isOver = true;
@@ -50,7 +65,7 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
     function fail(thrown: unknown): void {
       if (!release()) return;
       const { status, message, frames } = httpErrorOf(thrown);
-      log("error", message, { uid: invocation.uid, status, frames });
+      log("error", message, { uid: invocation.uid, status, frames }, target.name);
       reply(status, { message });
     }
 
@@ -60,7 +75,7 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
       fail(new HttpError(request.complete ? 504 : 408, `${what} within the limit of ${limit}`));
     }
 
-    // The rest of a refused body is read and dropped: closing on a sender would lose it the answer.
+    // The rest of a refused body is read and dropped: if the connection were closed, the sender would lose the answer.
     function take(chunk: Buffer): void {
       if (isOver) return;
       chunks.push(chunk);
@@ -76,14 +91,14 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
     async function answer(): Promise<void> {
       if (isOver) return;
       invocation.body = parseBody(chunks.splice(0));
-      const response = await loaded.answer(invocation);
+      const response = await target.answer(invocation);
       if (release()) reply(200, response);
     }
 
     const timer = setTimeout(timeOut, config.CALL_TIMEOUT_SECONDS * 1000);
     request.on("data", take);
     request.on("end", () => answer().catch(fail));
-    // The caller hung up in mid-body.
+    // The caller closed the connection before the end of the body.
     request.on("error", release);
     if (++inFlight.calls > config.MAX_CALLS_IN_FLIGHT) {
       fail(
@@ -93,7 +108,7 @@ export function callHandler(loaded: LoadedFunction, config: Config, log: Log) {
   };
 }
 
-function headerOf(request: IncomingMessage, name: string): string | undefined {
+export function headerOf(request: IncomingMessage, name: string): string | undefined {
   const value = request.headers[name];
   return typeof value === "string" ? value : undefined;
 }

@@ -28,7 +28,7 @@ export type Config = z.output<typeof configSchema>;
 
 export const SERVER_VARIABLES = Object.keys(configSchema.shape);
 
-/** An empty variable counts as unset, since that is what a stack file makes of an unset one. */
+/** An empty variable counts as unset, because a stack file turns an unset variable into an empty one. */
 export function readConfig(environment: NodeJS.ProcessEnv): Config {
   const variables = Object.fromEntries(SERVER_VARIABLES.map((name) => [name, environment[name] || undefined]));
   return parseInput(configSchema, variables, "bad setting");

@@ -37,7 +37,7 @@ export async function convert(
 
 function policyFor(object: JsonObject, policies: ConversionPolicy[]): ConversionPolicy {
   const named = policies.filter(({ kind }) => kind === object.kind);
-  // Failing that, any of that name will say which versions it has.
+  // If no policy has this version, the first of that kind is used. Its error lists the versions that it has.
   const policy = named.find(({ apiVersions }) => apiVersions.some((known) => known === object.apiVersion)) ?? named[0];
   if (policy) return policy;
   const expected = policies.map(({ kind }) => describeValue(kind)).join(" or ");

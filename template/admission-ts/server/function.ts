@@ -1,12 +1,14 @@
 // A handler file's default export, made ready to answer calls.
+
+import type { AdmissionRequest } from "../protocol/admission.ts";
 import type { ConvertedKind } from "../protocol/conversion.ts";
 import type { PolicyDescription } from "../protocol/description.ts";
 import { InputError } from "../protocol/errors.ts";
-import type { Phase } from "../protocol/headers.ts";
+import { PHASES, type Phase } from "../protocol/headers.ts";
 import { valueAt } from "../protocol/json.ts";
 import { describeValue } from "../protocol/text.ts";
 import { type AdmissionPolicy, isPolicy, type Policy } from "../sdk/policy.ts";
-import { admit } from "./admit.ts";
+import { type Admitted, admit, readRequest } from "./admit.ts";
 import { convert } from "./convert.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
 import type { Invocation } from "./invocation.ts";
@@ -16,18 +18,14 @@ import { loadSettings } from "./settings.ts";
 export interface LoadedFunction {
   phases: Phase[];
   converts: ConvertedKind[];
-  policies: PolicyDescription[];
   answer(invocation: Invocation): Promise<object>;
+  /** Like `answer`, for an AdmissionRequest that has been read already. */
+  admit(request: AdmissionRequest, invocation: Omit<Invocation, "body">): Promise<Admitted>;
 }
 
-const PHASE_ORDER: Phase[] = ["mutate", "validate", "convert"];
+const PHASE_ORDER: Phase[] = [...PHASES, "convert"];
 
-export async function loadFunction(
-  exported: unknown,
-  environment: NodeJS.ProcessEnv,
-  log: Log,
-): Promise<LoadedFunction> {
-  const all = policiesIn(exported);
+export async function loadFunction(all: Policy[], environment: NodeJS.ProcessEnv, log: Log): Promise<LoadedFunction> {
   const policies = all.filter((policy) => policy.phase !== "convert");
   const conversions = all.filter((policy) => policy.phase === "convert");
   const phases = PHASE_ORDER.filter((phase) => all.some((policy) => policy.phase === phase));
@@ -35,26 +33,42 @@ export async function loadFunction(
   const settingsFor = loadSettings(schemas, environment);
   const states = await setUp(policies);
 
+  function policiesFor(phase: string | undefined): AdmissionPolicy[] {
+    const chosen = phase === undefined ? policies : policies.filter((policy) => policy.phase === phase);
+    if (chosen.length > 0) return chosen;
+    const found = `called in the phase ${describeValue(phase)}`;
+    throw new HttpError(400, `${found}, but it can only ${phases.join(" and ")}: check the route that names it`);
+  }
+
+  const admitRequest: LoadedFunction["admit"] = (request, invocation) => {
+    const chosen = policiesFor(invocation.phase);
+    const routeSettings = settingsFor(invocation.params);
+    return admit(request, invocation, chosen, {
+      settingsOf: (policy) => routeSettings(policy.settings),
+      stateOf: (policy) => states.get(policy.setup),
+      log,
+    });
+  };
+
   return {
     phases,
     converts: conversions.map(({ kind, apiVersions }) => ({ kind, apiVersions })),
-    policies: describePolicies(all),
+    admit: admitRequest,
     async answer(invocation) {
       const phase = invocation.phase ?? (valueAt(invocation.body, "desiredAPIVersion") ? "convert" : undefined);
       if (phase === "convert" && conversions.length > 0) return convert(invocation, conversions, log);
-      const chosen = phase === undefined ? policies : policies.filter((policy) => policy.phase === phase);
-      if (chosen.length === 0) {
-        const found = `called in the phase ${describeValue(phase)}`;
-        throw new HttpError(400, `${found}, but it can only ${phases.join(" and ")}: check the route that names it`);
-      }
-      const routeSettings = settingsFor(invocation.params);
-      return admit(invocation, chosen, {
-        settingsOf: (policy) => routeSettings(policy.settings),
-        stateOf: (policy) => states.get(policy.setup),
-        log,
-      });
+      // A wrong phase is reported first, because it explains a body of the wrong type.
+      policiesFor(phase);
+      const request = readRequest(invocation.body);
+      invocation.uid = request.uid || invocation.uid;
+      return (await admitRequest(request, invocation)).response;
     },
   };
+}
+
+/** The body of `/_/info`. */
+export function infoOf({ phases, converts }: LoadedFunction): object {
+  return { phases, converts: converts.length > 0 ? converts : undefined };
 }
 
 export function describePolicies(policies: Policy[]): PolicyDescription[] {
@@ -69,7 +83,7 @@ export function policiesIn(exported: unknown): Policy[] {
   throw new InputError("the default export of handler.ts must be a policy, such as validatePods(…), or a list of them");
 }
 
-/** Policies that share a `setup` share its one result. */
+/** A `setup` that several policies share runs once, and they all get its result. */
 async function setUp(policies: AdmissionPolicy[]): Promise<Map<unknown, unknown>> {
   const states = new Map<unknown, unknown>();
   for (const setup of new Set(policies.flatMap((policy) => policy.setup ?? []))) {

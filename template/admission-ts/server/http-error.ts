@@ -6,7 +6,7 @@ import { shorten } from "../protocol/text.ts";
 
 const MAX_MESSAGE_LENGTH = 2000;
 
-/** A call that gets no verdict. */
+/** Ends a call with an HTTP status other than 200, and so with no verdict. */
 export class HttpError extends Error {
   readonly status: number;
   /** Where the handler threw. */
@@ -28,8 +28,8 @@ export function noteSecret(request: AdmissionRequest): boolean {
 }
 
 /**
- * The failure for something thrown. Near a Secret the text is withheld whole: a handler may have decoded, cut or
- * encoded a value, so no search could find every trace of it.
+ * The error to report for something that was thrown. If a Secret is involved, none of the thrown text is shown. A
+ * handler may have decoded, cut or encoded a value, so a search could not find every trace of it.
  */
 export function httpErrorOf(thrown: unknown, nearSecret = hasSeenSecret): HttpError {
   if (thrown instanceof HttpError) return thrown;
@@ -45,7 +45,7 @@ function textOf(thrown: unknown): string {
   return `${thrown.name}: ${thrown.message}${cause}`;
 }
 
-/** Only the places in the bundle: the rest of a stack can be any text. */
+/** Only the lines that point into the bundle are kept. The rest of a stack trace can hold any text. */
 function framesOf(thrown: unknown): string[] | undefined {
   if (!(thrown instanceof Error) || typeof thrown.stack !== "string") return undefined;
   const bundle = `${import.meta.url}:`;

@@ -13,17 +13,17 @@ import { convertText, variableOf } from "./variables.ts";
 type Schema = SettingsSchema<unknown>;
 type Values = Record<string, unknown>;
 
-/** Gives the settings of each schema under one route's params. */
+/** Returns the settings of each schema under one route's params. */
 export type RouteSettings = (schema: Schema | undefined) => unknown;
 
 const MAX_CACHED_ROUTES = 256;
 
-/** The container sets these for ends of its own. */
+/** These variables already have a meaning in the container. */
 const TAKEN_VARIABLES = [...SERVER_VARIABLES, "HOME", "HOSTNAME", "PATH"];
 
 /**
  * Checks the environment against the schemas of all the function's policies, and returns a reader of the params
- * header. A setting that is merely absent is no fault yet, since a route may give it.
+ * header. A setting that is absent is not an error yet, because a route may give it.
  */
 export function loadSettings(schemas: Schema[], environment: NodeJS.ProcessEnv): (header: string) => RouteSettings {
   const variables = new Map(schemas.map((schema) => [schema, readVariables(schema, environment)]));

@@ -2,12 +2,12 @@
 import type { AdmissionPhase } from "../../protocol/headers.ts";
 import { equalJson, type JsonObject, valueAt } from "../../protocol/json.ts";
 import type { Problem } from "../../protocol/parse-input.ts";
-import { formatPath } from "../../protocol/text.ts";
+import { asWarning, formatPath } from "../../protocol/text.ts";
 import type { Violation } from "../../protocol/violation.ts";
 import { changedKeys, onlyRemovesFinalizers } from "../changes.ts";
 import { evaluateObject } from "../object-policy.ts";
 import type { Decision, PolicyCall } from "../policy.ts";
-import { allowed, asWarning, type Handler, type ObjectReview } from "../review.ts";
+import { allowed, type Handler, type ObjectReview } from "../review.ts";
 import { copyRequest, sentObjectOf } from "../subject.ts";
 import type { AnyObject } from "../wire.ts";
 import { type Fit, fit } from "./fit.ts";

@@ -1,10 +1,11 @@
 // Runs a pod policy's handler, under the rules for updates and for owned workloads.
 import type { AdmissionPhase } from "../../protocol/headers.ts";
+import { asWarning } from "../../protocol/text.ts";
 import { violationText } from "../../protocol/violation.ts";
 import { copyAsJson } from "../draft.ts";
 import type { Decision, PolicyCall } from "../policy.ts";
 import { decisionOnStored, newViolations } from "../ratchet.ts";
-import { allowed, asWarning, type Handler, runHandler } from "../review.ts";
+import { allowed, type Handler, runHandler } from "../review.ts";
 import { sentObjectOf, subjectOf } from "../subject.ts";
 import { type AnyObject, hasShape } from "../wire.ts";
 import { removeOurKeys } from "./containers.ts";

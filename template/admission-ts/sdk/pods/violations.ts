@@ -7,6 +7,8 @@ interface ViolationParts {
   /** The field's path in the object, or in `container` if that is given. */
   field: string;
   container?: PodContainer;
+  /** Shown in brackets after the field, such as `volume "cache"`. A container is named there by itself. */
+  about?: string;
   found: unknown;
   fix: string;
   /** An id for this rule, where a policy has several. */
@@ -20,8 +22,8 @@ interface ViolationParts {
  * violation({ container, field: "image", found: container.image, fix: "pin it to a version" });
  * // spec.containers[0].image (container "web"): found "nginx", pin it to a version
  */
-export function violation({ field, container, found, fix, check }: ViolationParts): Violation {
-  if (!container) return { message: fault(field, found, fix), field, check };
+export function violation({ field, container, about, found, fix, check }: ViolationParts): Violation {
+  if (!container) return { message: fault(about ? `${field} (${about})` : field, found, fix), field, check };
   const message = fault(fieldOf(container, field), found, fix);
   return { message, field: `${container.fieldPath}.${field}`, container: container.name, check };
 }

@@ -1,12 +1,8 @@
-// Stands in for discovery when the webhooks are printed with no cluster.
-import {
-  type ApiResource,
-  BUILT_IN_KINDS,
-  type KindInfo,
-  type Operation,
-  SUBRESOURCES,
-  usualOperation,
-} from "#protocol";
+// Stands in for discovery where there is no cluster to ask.
+import type { Operation } from "./admission.ts";
+import type { ApiResource } from "./api-resources.ts";
+import { BUILT_IN_KINDS, type KindInfo } from "./kinds.ts";
+import { SUBRESOURCES, usualOperation } from "./subresources.ts";
 
 const WRITES: Operation[] = ["CREATE", "UPDATE", "DELETE"];
 
@@ -22,12 +18,16 @@ function subresourcesOf({ kind }: KindInfo): string[] {
 }
 
 /** Every kind gets `status`. If it has none, the webhook's rule for it matches nothing and does no harm. */
-function withSubresources({ group, kind, resource }: KindInfo, subresources: string[]): ApiResource[] {
+export function withSubresources(
+  { group, kind, resource, namespaced }: KindInfo,
+  subresources: string[],
+): ApiResource[] {
   return ["", "status", ...subresources].map((subresource) => ({
     group,
     kind,
     resource,
     subresource,
+    namespaced,
     operations: subresource === "" ? WRITES : [usualOperation(subresource)],
   }));
 }

@@ -1,0 +1,59 @@
+// Before an installation is printed or applied: asks the routed functions what they cover, and completes the routes.
+import {
+  CallFailure,
+  type DescriptionOf,
+  gapsOf,
+  loadRoutes,
+  type Route,
+  type RoutesFile,
+  withDescriptions,
+} from "#engine";
+import type { ApiResource } from "#protocol";
+import { describeProject } from "../local/describe.ts";
+import { note } from "../terminal/output.ts";
+import { explicitVariables, withExplicitRoutes } from "./explicit-routes.ts";
+import { noteCoverageGaps } from "./notes.ts";
+
+export interface RouteInputs {
+  variables: Record<string, string>;
+  routes: RoutesFile | undefined;
+}
+
+interface Options {
+  /** The cluster's resources, or the built-in ones and those of --crd. */
+  resources: ApiResource[];
+  isStatic: boolean;
+}
+
+/** Returns the inputs with a route for each kind that needs one. It says what it added, and what is still not covered. */
+export async function completeRoutes(
+  { variables, routes }: RouteInputs,
+  { resources, isStatic }: Options,
+): Promise<RouteInputs> {
+  const given = loadRoutes(variables, routes);
+  const described = await describeProject(given, { packed: Boolean(variables.FUNCTION_PACK) });
+  for (const route of new Map(given.admissionRoutes.map((one) => [one.function, one])).values()) {
+    const failure = described(route);
+    if (failure instanceof CallFailure)
+      note(`warning: its kinds are not known, because ${failure.describe(route.function)}`);
+  }
+  const descriptionOf: DescriptionOf = (route) =>
+    described(route) instanceof CallFailure ? undefined : described(route);
+  const coverage = { table: withDescriptions(given, descriptionOf), resources, isStatic };
+
+  const added = explicitVariables(coverage, variables);
+  for (const { name, value, kind } of added)
+    note(`Added ${name}=${value}, because the kind ${kind} needs a route that names it.`);
+  const onAdded = ({ source, function: name }: Route, kind: string) =>
+    note(`${source}: added a route that gives ${name} the kind ${kind}, which needs a route that names it.`);
+  const completed = {
+    variables: { ...variables, ...Object.fromEntries(added.map(({ name, value }) => [name, value])) },
+    routes: routes && { ...routes, text: withExplicitRoutes(coverage, routes.text, onAdded) },
+  };
+
+  const table = withDescriptions(loadRoutes(completed.variables, completed.routes), descriptionOf);
+  // With --static the proxy adds nothing, so only what the routes themselves name counts.
+  const inForce = isStatic ? table.map((route) => ({ ...route, policies: undefined })) : table;
+  noteCoverageGaps(gapsOf(inForce, descriptionOf, resources));
+  return completed;
+}
