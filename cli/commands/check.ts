@@ -35,7 +35,9 @@ export function define(command: Command): void {
 
 async function check(files: string[], flags: Flags, { evaluator, noteGaps }: OpenEvaluator): Promise<void> {
   const { inputs, errors } = await readInputs(files, flags);
-  noteGaps(knownResources(resourcesDefinedBy(inputs.flatMap(({ request }) => (request.object ? [request.object] : [])))));
+  noteGaps(
+    knownResources(resourcesDefinedBy(inputs.flatMap(({ request }) => (request.object ? [request.object] : [])))),
+  );
   const progress = startProgress("Evaluating", inputs.length);
   const tally = new Tally();
   const records = [];

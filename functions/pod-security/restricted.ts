@@ -34,7 +34,6 @@ const STRICTER: Level = {
       }
     }
   },
-
 };
 
 const ADDED: Level = {
