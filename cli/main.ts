@@ -34,9 +34,6 @@ addExamples(program, {
   "Try it on your manifests": "faas-admit check --function no-latest manifests/",
 });
 
-// client-node's HTTP client uses deprecated calls. Users can do nothing about them, and the proxy's log must stay JSON.
-process.noDeprecation ||= true;
-
 const named = process.argv.slice(2).find((word) => Object.hasOwn(SUBCOMMANDS, word));
 
 // V8 would optimise undici's WebAssembly parser in the background, and a short run would wait for that at its exit.

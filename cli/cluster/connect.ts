@@ -2,10 +2,10 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
-import { KubeConfig } from "@kubernetes/client-node";
 import type { Command } from "commander";
-import { ClusterClient, podKubeConfig, readKubeConfig } from "#kube";
-import { describeValue, InputError } from "#protocol";
+import { ClusterClient, type Connection, connectionOf, podConnection, readCredentialFile, readKubeConfig } from "#kube";
+import { InputError } from "#protocol";
+import { proxyFromVariables } from "./proxy-variables.ts";
 
 export interface ClusterFlags {
   kubeconfig?: string;
@@ -23,34 +23,20 @@ export function addClusterFlags(command: Command): void {
 }
 
 export function connect(flags: ClusterFlags): ClusterClient {
-  const config = findKubeConfig(flags.kubeconfig);
-  if (flags.context !== undefined) config.setCurrentContext(flags.context);
-  if (!config.getCurrentCluster()) {
-    const found = config.currentContext ? `the context ${describeValue(config.currentContext)}` : "no current context";
-    const known = config.contexts.map(({ name }) => name).join(", ") || "it has none";
-    throw new InputError(`found ${found}, expected one of the kubeconfig's that has a cluster: ${known}`);
-  }
-  return new ClusterClient(config, TIMEOUT_MS);
+  const connection = findConnection(flags);
+  const { SSL_CERT_FILE } = process.env;
+  connection.proxy ??= proxyFromVariables(connection.server, process.env);
+  if (SSL_CERT_FILE && existsSync(SSL_CERT_FILE)) connection.ca ??= readCredentialFile(SSL_CERT_FILE, "SSL_CERT_FILE");
+  return new ClusterClient(connection, TIMEOUT_MS);
 }
 
-function findKubeConfig(flag: string | undefined): KubeConfig {
-  if (flag !== undefined) return readKubeConfig(flag);
+function findConnection({ kubeconfig, context }: ClusterFlags): Connection {
+  if (kubeconfig) return connectionOf(readKubeConfig(kubeconfig), context || undefined);
   const { KUBECONFIG, KUBERNETES_SERVICE_HOST } = process.env;
   const paths = KUBECONFIG ? KUBECONFIG.split(delimiter) : [join(homedir(), ".kube", "config")];
-  const configs = paths.filter((path) => existsSync(path)).map(readKubeConfig);
-  if (configs.length > 0) return merged(configs);
-  if (!KUBECONFIG && KUBERNETES_SERVICE_HOST) return podKubeConfig();
+  const found = paths.filter((path) => existsSync(path));
+  const config = readKubeConfig(...found);
+  if (!context && !config.currentContext && KUBERNETES_SERVICE_HOST) return podConnection();
+  if (found.length > 0) return connectionOf(config, context || undefined);
   throw new InputError(`found no kubeconfig at ${paths.join(" or ")}; give --kubeconfig, or set KUBECONFIG`);
-}
-
-/** The first to use a name wins, as for kubectl. client-node's own merge refuses a name that comes twice. */
-function merged(configs: KubeConfig[]): KubeConfig {
-  const config = new KubeConfig();
-  config.loadFromOptions({
-    clusters: configs.flatMap(({ clusters }) => clusters),
-    users: configs.flatMap(({ users }) => users),
-    contexts: configs.flatMap(({ contexts }) => contexts),
-    currentContext: configs.map(({ currentContext }) => currentContext).find(Boolean) ?? "",
-  });
-  return config;
 }

@@ -1,14 +1,19 @@
-// Calls to the API server, as plain JSON. client-node's typed clients would triple the proxy's size, drop the fields
-// that they do not know, and wait for ever.
-import { Agent } from "node:https";
-import { createConfiguration, HttpMethod, type KubeConfig, ServerConfiguration } from "@kubernetes/client-node";
+// Calls to the API server, as plain JSON. client-node would add 70 MiB to each process, drop the fields that it does
+// not know, and wait for ever.
+import type { IncomingMessage } from "node:http";
+import { buffer } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { gunzipSync } from "node:zlib";
 import * as z from "zod";
 import { InputError, messageOf } from "../protocol/errors.ts";
-import { parseJson } from "../protocol/json.ts";
+import { parseJson, stringifyJson } from "../protocol/json.ts";
 import { parseInput } from "../protocol/parse-input.ts";
 import { shorten } from "../protocol/text.ts";
+import type { Connection, Credentials } from "./connection.ts";
+import { type HttpRequest, Transport } from "./transport.ts";
 
 const TIMEOUT_MS = 5000;
+const MAX_RETRIES = 10;
 const HEADERS = { Accept: "application/json", "Content-Type": "application/json", "User-Agent": "faas-admit" };
 
 export class NoAnswer extends InputError {}
@@ -34,6 +39,8 @@ export const metadataSchema = z.object({
 const storedSchema = z.object({ metadata: metadataSchema });
 type Stored = z.output<typeof storedSchema>;
 
+type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+
 export interface Answer {
   status: number;
   text: string;
@@ -42,16 +49,15 @@ export interface Answer {
 }
 
 export class ClusterClient {
-  readonly #config: KubeConfig;
+  readonly #connection: Connection;
   readonly #timeoutMs: number;
-  readonly #transport;
-  #agent: Agent | undefined;
+  readonly #transport: Transport;
 
-  constructor(config: KubeConfig, timeoutMs = TIMEOUT_MS) {
-    this.#config = config;
+  /** `timeoutMs` is for one call with all of its retries. */
+  constructor(connection: Connection, timeoutMs = TIMEOUT_MS) {
+    this.#connection = connection;
     this.#timeoutMs = timeoutMs;
-    const baseServer = new ServerConfiguration(config.getCurrentCluster()?.server ?? "", {});
-    this.#transport = createConfiguration({ baseServer });
+    this.#transport = new Transport(connection);
   }
 
   async get<Schema extends z.ZodType>(path: string, schema: Schema): Promise<z.output<Schema>> {
@@ -71,41 +77,82 @@ export class ClusterClient {
     return bodyOf(answer, storedSchema, `PATCH ${path}`).metadata.resourceVersion !== resourceVersion;
   }
 
-  /** Returns the answer whatever its status. Throws a NoAnswer if there is none. */
-  async send(method: keyof typeof HttpMethod, path: string, headers = {}, body?: object): Promise<Answer> {
+  /**
+   * Returns the answer whatever its status. Throws a NoAnswer if there is none. Like kubectl, it tries again when the
+   * API server asks for that with `Retry-After`.
+   */
+  async send(method: Method, path: string, headers = {}, body?: object): Promise<Answer> {
+    // The clock starts afterwards, because an exec plugin may wait for the user to log in.
+    const credentials = await this.#connection.credentials.current();
+    const deadline = performance.now() + this.#timeoutMs;
     const signal = AbortSignal.timeout(this.#timeoutMs);
+    const request = { method, path, headers: { ...HEADERS, ...headers }, body: body && stringifyJson(body), signal };
     try {
-      const request = this.#transport.baseServer.makeRequestContext(path, HttpMethod[method]);
-      for (const [name, value] of Object.entries({ ...HEADERS, ...headers })) request.setHeaderParam(name, value);
-      if (body) request.setBody(JSON.stringify(body));
-      request.setSignal(signal);
-      await this.#config.applySecurityAuthentication(request);
-
-      // client-node makes an agent, and so a TLS handshake, for each call. The first is kept until it fails.
-      const fresh = request.getAgent();
-      if (fresh instanceof Agent) request.setAgent((this.#agent ??= Object.assign(fresh, { keepAlive: true })));
-
-      const response = await this.#transport.httpApi.send(request).toPromise();
-      if (response.httpStatusCode === 401) this.#agent = undefined;
-      return { status: response.httpStatusCode, text: await response.body.text(), headers: response.headers };
+      for (let retries = 0; ; retries++) {
+        const answer = await answerOf(await this.#open(request, credentials));
+        const waitMs = retryDelayOf(answer);
+        if (waitMs === undefined || retries === MAX_RETRIES || performance.now() + waitMs >= deadline) return answer;
+        await sleep(waitMs);
+      }
     } catch (error) {
-      this.#agent = undefined;
-      const cause = signal.aborted ? `no answer in ${this.#timeoutMs / 1000} s` : messageOf(error);
-      throw new NoAnswer(`cannot reach the API server: ${cause}`);
+      throw this.#noAnswer(signal.aborted ? `no answer in ${this.#timeoutMs / 1000} s` : messageOf(error));
     }
   }
 
-  close(): void {
-    this.#agent?.destroy();
+  /** Starts a GET whose answer goes on, such as a watch, and returns its body. Only `signal` limits its time. */
+  async stream(path: string, signal: AbortSignal): Promise<AsyncIterable<Buffer>> {
+    const credentials = await this.#connection.credentials.current();
+    const request = { method: "GET", path, headers: { ...HEADERS, "Accept-Encoding": "identity" }, signal };
+    const response = await this.#open(request, credentials).catch((error: unknown) => {
+      throw this.#noAnswer(messageOf(error));
+    });
+    if (response.statusCode === 200) return response;
+    throw errorOf(await answerOf(response), `GET ${path.split("?")[0]}`);
   }
+
+  close(): void {
+    this.#transport.close();
+  }
+
+  async #open(request: HttpRequest, credentials: Credentials): Promise<IncomingMessage> {
+    const response = await this.#transport.open(request, credentials).catch((error: unknown) => {
+      // The server may have closed a kept connection just as we used it. Only a read is safe to repeat.
+      const wasReset = error instanceof Error && "code" in error && error.code === "ECONNRESET";
+      if (!wasReset || request.method !== "GET" || request.signal.aborted) throw error;
+      this.#transport.dropIdleConnections();
+      return this.#transport.open(request, credentials);
+    });
+    if (response.statusCode === 401) this.#connection.credentials.forget?.();
+    return response;
+  }
+
+  #noAnswer(cause: string): NoAnswer {
+    this.#transport.dropIdleConnections();
+    return new NoAnswer(`cannot reach the API server: ${cause}`);
+  }
+}
+
+async function answerOf(response: IncomingMessage): Promise<Answer> {
+  const bytes = await buffer(response);
+  const headers = Object.fromEntries(Object.entries(response.headers).map(([name, value]) => [name, String(value)]));
+  const isPacked = headers["content-encoding"] === "gzip" && bytes.length > 0;
+  return { status: response.statusCode ?? 0, text: (isPacked ? gunzipSync(bytes) : bytes).toString(), headers };
+}
+
+function retryDelayOf({ status, headers }: Answer): number | undefined {
+  const seconds = headers["retry-after"] ?? "";
+  return (status === 429 || status >= 500) && /^\d+$/.test(seconds) ? Number(seconds) * 1000 : undefined;
+}
+
+function errorOf(answer: Answer, call: string): ApiError {
+  const { status, text } = answer;
+  return new ApiError(status, `${call}: ${status} ${statusIn(answer)?.message ?? shorten(text.trim(), 200)}`);
 }
 
 /** Throws an ApiError that starts with `call`, unless the call succeeded. */
 export function bodyOf<Schema extends z.ZodType>(answer: Answer, schema: Schema, call: string): z.output<Schema> {
-  const { status, text } = answer;
-  if (status >= 300)
-    throw new ApiError(status, `${call}: ${status} ${statusIn(answer)?.message ?? shorten(text.trim(), 200)}`);
-  return parseInput(schema, parseJson(text), call);
+  if (answer.status >= 300) throw errorOf(answer, call);
+  return parseInput(schema, parseJson(answer.text), call);
 }
 
 const statusSchema = z.object({

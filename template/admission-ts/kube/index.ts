@@ -1,5 +1,7 @@
 // The project's Kubernetes client. Code outside the template imports it as "#kube".
 export { type Answer, ApiError, ClusterClient, hasStatus, metadataSchema, NoAnswer, statusIn } from "./client.ts";
+export { type Connection, hostOf, podConnection, portOf, readCredentialFile } from "./connection.ts";
 export { Discovery } from "./discovery.ts";
-export { loadOwnKubeConfig, podKubeConfig, readKubeConfig } from "./kubeconfig.ts";
+export { connectionOf, loadOwnKubeConfig, parseProxyUrl } from "./kubeconfig.ts";
+export { readKubeConfig } from "./kubeconfig-file.ts";
 export { type Collection, listItems, listNamespaces, type Namespace, pathOf, sizeOf } from "./pages.ts";
