@@ -1,4 +1,4 @@
-# A small web service's Pod, with the six labels. Its review is what the benchmark sends.
+# A small web service's Pod. Each of the four mutators changes it, and then the five validators allow it.
 apiVersion: v1
 kind: Pod
 metadata:
@@ -10,10 +10,12 @@ metadata:
     app.kubernetes.io/component: frontend
     app.kubernetes.io/part-of: shop
     app.kubernetes.io/managed-by: kubectl
+  annotations:
+    example.com/team: shop
 spec:
   containers:
     - name: web
-      image: nginx:1.27
+      image: registry.example/web:1.27
       ports:
         - { name: http, containerPort: 8080 }
       env:
@@ -22,4 +24,3 @@ spec:
         httpGet: { path: /ready, port: http }
       resources:
         requests: { cpu: 100m }
-        limits: { memory: 128Mi }

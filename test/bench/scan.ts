@@ -1,25 +1,16 @@
 // The peak memory of `faas-admit scan` over 5,000 objects on a real API server, with the function that it starts.
 // Run it with: npm run bench:scan. It reads /proc, so it runs on Linux only.
-import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import buildBinaries from "../cluster/support/build-binaries.ts";
 import { startCluster } from "../cluster/support/cluster.ts";
 import { populate } from "../cluster/support/population.ts";
 import { COMMAND } from "../support/paths.ts";
 import { start } from "../support/processes.ts";
+import { readProc } from "./support/cpu-clock.ts";
 import { markdownTable, reportTargets, whole } from "./support/targets.ts";
 
 const OBJECTS = 5000;
 const MAX_MEGABYTES = 250;
-
-/** Empty once the process has ended. */
-function readProc(pid: string, file: string): string {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, "utf8");
-  } catch {
-    return "";
-  }
-}
 
 function megabytesIn(text: string, field: string): number {
   return (Number(new RegExp(`^${field}:\\s+(\\d+)`, "m").exec(text)?.[1] ?? 0) * 1024) / 1e6;

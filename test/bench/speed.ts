@@ -1,67 +1,161 @@
-// What a review costs, beside the peers. Run it with: npm run bench
+// What admission costs, beside the peers. Run it with: npm run bench
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Command, Option } from "commander";
 import buildBinaries from "../cluster/support/build-binaries.ts";
-import { startCluster } from "../cluster/support/cluster.ts";
+import { type Cluster, startCluster } from "../cluster/support/cluster.ts";
 import { timeCreates } from "./parts/creates.ts";
-import { growthWithRoutes, growthWithSize, growthWithValidators } from "./parts/growth.ts";
-import { checkVerdicts, runSideBySide, tableOf, targetsOf } from "./parts/side-by-side.ts";
+import {
+  growthWithPackedValidators,
+  growthWithRoutes,
+  growthWithSize,
+  growthWithSlowValidators,
+} from "./parts/growth.ts";
+import { measureNine, nineTable, nineTargets, warmUp } from "./parts/nine.ts";
+import { measureOnePolicy } from "./parts/one-policy.ts";
 import { timeToHealthy } from "./parts/start.ts";
-import { captureReviews } from "./support/capture.ts";
+import { reviewsOf } from "./support/capture.ts";
 import { chartOf } from "./support/chart.ts";
+import { addEffortOptions, type Effort } from "./support/effort.ts";
+import { NINE_ROUTES, VIOLATIONS } from "./support/nine-policies.ts";
 import { reportTargets, type Target } from "./support/targets.ts";
-import { describeMachine, openWorkbench } from "./support/workbench.ts";
-import { startFaasAdmit } from "./systems/faas-admit.ts";
-import { startBareProxy, startControllerRuntime, startOpa, startPepr } from "./systems/peers.ts";
-import { stopAll } from "./systems/system.ts";
+import { awaitNinePolicies, awaitVerdicts } from "./support/verdicts.ts";
+import { describeMachine, openWorkbench, type WorkbenchOptions } from "./support/workbench.ts";
+import { buildOf } from "./systems/builds.ts";
+import { startNineFunctions, startNineThroughGateway, startOneFunction, startPack } from "./systems/faas-admit.ts";
+import { startGatekeeper } from "./systems/gatekeeper.ts";
+import {
+  startBareProxy,
+  startControllerRuntime,
+  startOpaWithNine,
+  startOpaWithOne,
+  startPepr,
+} from "./systems/peers.ts";
+import { type System, stopAll } from "./systems/system.ts";
 
-const PARTS = ["peers", "creates", "start", "size", "routes", "validators"];
+const PARTS = ["nine", "creates", "twenty", "size", "one", "start", "routes", "slow"];
 
-const { only, rounds, requests, pod, node, chart } = new Command("npm run bench --")
-  .addOption(new Option("--only <part...>", "the parts to run").choices(PARTS).default(PARTS))
-  .option("--rounds <count>", "turns for each system", Number, 9)
-  .option("--requests <count>", "reviews in a turn", Number, 8000)
-  .option("--pod <file>", "a Pod with the six labels", fileURLToPath(new URL("pod.yaml", import.meta.url)))
-  .option("--node <path>", "the Node.js that runs the measured processes")
-  .option("--chart <file>", "where to write a chart, as SVG")
-  .parse()
-  .opts();
+const WITH_NINE_POLICIES = {
+  pack: () => startPack(bench, "faas-admit, a pack", NINE_ROUTES),
+  gateway: () => startNineThroughGateway(bench),
+  functions: () => startNineFunctions(bench),
+  opa: () => startOpaWithNine(bench),
+  gatekeeper: async () => startGatekeeper(bench, await cluster()),
+};
 
-const bench = await openWorkbench(node);
-console.log(`${describeMachine(bench.node)}\n`);
-const targets: Target[] = [];
+const WITH_ONE_POLICY = {
+  function: () => startOneFunction(bench),
+  bare: () => startBareProxy(bench),
+  "controller-runtime": () => startControllerRuntime(bench),
+  opa: () => startOpaWithOne(bench),
+  pepr: async () => startPepr(bench, await cluster()),
+};
 
-async function withCluster() {
-  buildBinaries();
-  const cluster = await startCluster();
-  try {
-    const reviews = await captureReviews(cluster, bench, readFileSync(pod, "utf8"));
-    if (!only.includes("peers") && !only.includes("creates")) return reviews.good;
+const SYSTEMS = Object.keys({ ...WITH_NINE_POLICIES, ...WITH_ONE_POLICY });
 
-    const [ours, bare] = [await startFaasAdmit(bench), await startBareProxy(bench)];
-    const peers = [await startControllerRuntime(bench), await startOpa(bench), await startPepr(bench, cluster)];
-    const systems = [ours, bare, ...peers];
-    for (const system of systems) await checkVerdicts(system, reviews);
-    if (only.includes("peers")) {
-      const results = await runSideBySide(systems, reviews.good, rounds, requests);
-      console.log(`A review of ${reviews.good.length} bytes; medians of ${rounds} rounds of ${requests}.\n`);
-      console.log(tableOf(results));
-      targets.push(...targetsOf(results));
-      if (chart) writeFileSync(chart, chartOf(results));
-    }
-    if (only.includes("creates")) console.log(await timeCreates(cluster, [ours, ...peers]));
-    await stopAll(systems);
-    return reviews.good;
-  } finally {
-    await cluster.stop();
-  }
+interface Options extends Effort, WorkbenchOptions {
+  only: string[];
+  systems: string[];
+  against?: string;
+  pod: string;
+  chart?: string;
 }
 
-const body = await withCluster();
-const load = { body, requests, connections: 16 };
-if (only.includes("start")) targets.push(...(await timeToHealthy(bench)));
-if (only.includes("size")) targets.push(...(await growthWithSize(bench, body, rounds)));
-if (only.includes("routes")) targets.push(...(await growthWithRoutes(bench, load, rounds)));
-if (only.includes("validators")) targets.push(...(await growthWithValidators(bench, body, rounds)));
-reportTargets(targets);
+const command = addEffortOptions(new Command("npm run bench --"))
+  .addOption(new Option("--only <part...>", "the parts to run").choices(PARTS).default(PARTS, "all"))
+  .addOption(
+    new Option("--systems <name...>", "the rows of nine, creates and one").choices(SYSTEMS).default(SYSTEMS, "all"),
+  )
+  .option("--against <commit>", "adds that commit's proxy and function to the part one")
+  .option("--pod <file>", "a Pod that the nine policies allow", fileURLToPath(new URL("pod.yaml", import.meta.url)))
+  .option("--node <path>", "the Node.js that runs the measured processes")
+  .option("--chart <file>", "where to write the chart of the part nine, as SVG")
+  .option("--profile <folder>", "where to write a CPU profile of each proxy, pack and function")
+  .option("--logs", "show what the measured processes log")
+  .parse();
+const options = command.opts<Options>();
+const runs = (part: string) => options.only.includes(part);
+
+function chosen<Start>(starters: Record<string, Start>): [string, Start][] {
+  return Object.entries(starters).filter(([id]) => options.systems.includes(id));
+}
+
+for (const [part, starters] of Object.entries({
+  nine: WITH_NINE_POLICIES,
+  creates: WITH_NINE_POLICIES,
+  one: WITH_ONE_POLICY,
+})) {
+  if (runs(part) && chosen(starters).length === 0) {
+    command.error(`error: the part ${part} needs --systems to name one of ${Object.keys(starters).join(", ")}`);
+  }
+}
+if (options.against && !runs("one")) command.error("error: --against needs --only to name the part one");
+
+let runningCluster: Cluster | undefined;
+
+/** The API server runs only while a part needs it, since even an idle one takes CPU. */
+async function cluster(): Promise<Cluster> {
+  buildBinaries();
+  return (runningCluster ??= await startCluster());
+}
+
+async function stopCluster(): Promise<void> {
+  await runningCluster?.stop();
+  runningCluster = undefined;
+}
+
+async function startAll<Started extends System>(starters: [string, () => Promise<Started>][]) {
+  const systems = new Map<string, Started>();
+  for (const [id, start] of starters) systems.set(id, await start());
+  return systems;
+}
+
+async function withNinePolicies(): Promise<Target[]> {
+  const systems = await startAll(chosen(WITH_NINE_POLICIES));
+  for (const system of systems.values()) await awaitNinePolicies(system, reviews);
+  const targets: Target[] = [];
+  if (runs("nine")) {
+    const results = await measureNine(systems, reviews, options);
+    console.log(nineTable([...results.values()], reviews, options));
+    if (options.chart) writeFileSync(options.chart, chartOf([...results.values()]));
+    targets.push(...nineTargets(results));
+  } else {
+    await warmUp(systems, reviews, options);
+  }
+  if (runs("creates")) targets.push(...(await timeCreates(await cluster(), systems, pod, options)));
+  await stopAll(systems.values());
+  await stopCluster();
+  return targets;
+}
+
+async function withOnePolicy(): Promise<Target[]> {
+  const systems = await startAll(chosen(WITH_ONE_POLICY));
+  if (otherBuild) systems.set("commit", await startOneFunction(bench, otherBuild));
+  const { requiredlabel } = VIOLATIONS;
+  for (const system of systems.values()) await awaitVerdicts(system, reviews.validate, { requiredlabel });
+  const targets = await measureOnePolicy(systems, reviews.validate, options);
+  await stopAll(systems.values());
+  await stopCluster();
+  return targets;
+}
+
+const otherBuild = options.against === undefined ? undefined : await buildOf(options.against);
+const bench = await openWorkbench(options);
+console.log(`${describeMachine(bench.node)}\n`);
+const pod = readFileSync(options.pod, "utf8");
+const reviews = await reviewsOf(pod, bench, cluster).finally(stopCluster);
+
+const targets: Target[] = [];
+try {
+  if (runs("nine") || runs("creates")) targets.push(...(await withNinePolicies()));
+  if (runs("twenty")) targets.push(...(await growthWithPackedValidators(bench, reviews.validate, options)));
+  if (runs("size")) targets.push(...(await growthWithSize(bench, reviews.validate, options)));
+  if (runs("one")) targets.push(...(await withOnePolicy()));
+  if (runs("start")) targets.push(...(await timeToHealthy(bench, options)));
+  if (runs("routes")) targets.push(...(await growthWithRoutes(bench, reviews.validate, options)));
+  if (runs("slow")) targets.push(...(await growthWithSlowValidators(bench, reviews.validate, options)));
+} finally {
+  // A part that fails does not take the finished parts' figures with it.
+  reportTargets(targets);
+  await stopCluster();
+}

@@ -17,7 +17,7 @@ const { node } = new Command("npm run bench:stress --")
 const manifest = readFileSync(join(ROOT, "deployment/faas-admit.yaml"), "utf8");
 const limitMebibytes = Number(/limits:\s+memory: (\d+)Gi/.exec(manifest)?.[1]) * 1024;
 
-const bench = await openWorkbench(node);
+const bench = await openWorkbench({ node });
 console.log(`${describeMachine(bench.node)}\n`);
 
 const functions = [

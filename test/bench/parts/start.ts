@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { bundleFunction } from "../../support/functions.ts";
 import { freePort } from "../../support/processes.ts";
-import { Measured } from "../support/measured.ts";
+import { type Effort, scaled } from "../support/effort.ts";
 import { interleave, median } from "../support/statistics.ts";
 import { type Target, whole } from "../support/targets.ts";
 import type { Workbench } from "../support/workbench.ts";
@@ -19,20 +19,24 @@ function isHealthy(port: number): Promise<boolean> {
   });
 }
 
-export async function timeToHealthy(bench: Workbench): Promise<Target[]> {
+export async function timeToHealthy(bench: Workbench, effort: Effort): Promise<Target[]> {
   const bundle = await bundleFunction("requiredlabel", join(bench.folder, "start"));
-  const samples = await interleave([join(PEER_SOURCES, "bare-server.mjs"), bundle], STARTS, async (script) => {
-    const port = await freePort();
-    const start = performance.now();
-    const server = new Measured(bench.node, [script], { PORT: String(port), BIND_ADDRESS: "127.0.0.1" });
-    while (!(await isHealthy(port))) {
-      if (!server.isAlive) throw new Error(`${script} did not start`);
-      await sleep(1);
-    }
-    const milliseconds = performance.now() - start;
-    await server.stop();
-    return milliseconds;
-  });
+  const samples = await interleave(
+    [join(PEER_SOURCES, "bare-server.mjs"), bundle],
+    scaled(STARTS, effort),
+    async (script) => {
+      const port = await freePort();
+      const start = performance.now();
+      const server = bench.start(bench.node, [script], { PORT: String(port), BIND_ADDRESS: "127.0.0.1" });
+      while (!(await isHealthy(port))) {
+        if (!server.isAlive) throw new Error(`${script} did not start`);
+        await sleep(1);
+      }
+      const milliseconds = performance.now() - start;
+      await server.stop();
+      return milliseconds;
+    },
+  );
   const [bare = Number.NaN, ours = Number.NaN] = samples.map(median);
   const what = `A function's start, against a bare Node server's (${whole(ours)} and ${whole(bare)} ms)`;
   return [{ what, found: ours / bare, unit: "×", limit: 2.5 }];

@@ -1,6 +1,6 @@
 import { cpuSecondsOf, type System } from "../systems/system.ts";
 import { type Load, sendAllowed } from "./load.ts";
-import { median, percentile } from "./statistics.ts";
+import { median, percentile, sum } from "./statistics.ts";
 
 export interface Cost {
   /** Microseconds of CPU for each review: of all the system's processes, and of the first alone. */
@@ -19,7 +19,7 @@ export async function costOf(system: System, load: Load): Promise<Cost> {
   const seconds = (performance.now() - start) / 1000;
   const used = cpuSecondsOf(system).map((after, index) => ((after - (before[index] ?? 0)) / load.requests) * 1e6);
   return {
-    cpu: used.reduce((sum, part) => sum + part),
+    cpu: sum(used),
     frontCpu: used[0] ?? Number.NaN,
     perSecond: load.requests / seconds,
     p50: median(latencies),

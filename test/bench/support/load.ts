@@ -11,6 +11,8 @@ export interface Load {
   body: Buffer;
   requests: number;
   connections: number;
+  /** Makes `sendAllowed` require a patch in each answer. */
+  expectsPatch?: boolean;
 }
 
 /** Sends as the API server does: TLS, HTTP/1.1, and one kept-alive connection for each call at once. */
@@ -43,7 +45,8 @@ export async function send({ url, ca }: Endpoint, load: Load, onReply: (reply: R
 export async function sendAllowed(endpoint: Endpoint, load: Load): Promise<number[]> {
   const latencies: number[] = [];
   await send(endpoint, load, ({ status, text, milliseconds }) => {
-    if (status !== 200 || !text.includes('"allowed":true')) throw new Error(`${endpoint.url}: ${status} ${text}`);
+    const isRight = text.includes('"allowed":true') && (!load.expectsPatch || text.includes('"patch":"'));
+    if (status !== 200 || !isRight) throw new Error(`${endpoint.url}: ${status} ${text}`);
     latencies.push(milliseconds);
   });
   return latencies;

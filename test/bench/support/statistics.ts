@@ -3,6 +3,8 @@ export function percentile(values: number[], fraction: number): number {
   return sorted[Math.min(Math.floor(sorted.length * fraction), sorted.length - 1)] ?? Number.NaN;
 }
 
+export const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+
 export const median = (values: number[]) => percentile(values, 0.5);
 
 /** Gives each item a turn in each round, from another start each time, so that a busy moment favours none. */

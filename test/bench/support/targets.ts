@@ -4,6 +4,10 @@ export interface Target {
   unit: "×" | " MB" | " s" | "";
   /** The most that passes. */
   limit: number;
+  /** What we hope for. Missing it fails nothing. */
+  aim?: number;
+  /** The same figure in the first turn after a start. */
+  cold?: number;
 }
 
 export function markdownTable(header: string[], rows: string[][]): string {
@@ -15,11 +19,21 @@ export const whole = (value: number) => Math.round(value).toLocaleString("en");
 
 /** Prints the targets, and makes the exit code 1 if one is missed. */
 export function reportTargets(targets: Target[]): void {
-  const rows = targets.map(({ what, found, unit, limit }) => {
+  const rows = targets.map(({ what, found, cold, unit, limit, aim }) => {
+    const figure = (value: number) => `${unit === "×" || unit === " s" ? value.toFixed(2) : whole(value)}${unit}`;
+    const bound = (value: number) => `${value.toLocaleString("en")}${unit}`;
     const isMet = found <= limit;
     if (!isMet) process.exitCode = 1;
-    const figure = unit === "×" || unit === " s" ? found.toFixed(2) : whole(found);
-    return [what, `${figure}${unit}`, `${limit.toLocaleString("en")}${unit}`, isMet ? "met" : "MISSED"];
+    const success = aim !== undefined && found <= aim ? "aim met" : "met";
+    return [
+      what,
+      figure(found),
+      cold === undefined ? "" : figure(cold),
+      bound(limit),
+      aim === undefined ? "" : bound(aim),
+      isMet ? success : "MISSED",
+    ];
   });
-  console.log(markdownTable(["target", "measured", "at most", ""], rows));
+  if (rows.length > 0)
+    console.log(markdownTable(["target", "measured", "when cold", "must reach", "aim for", ""], rows));
 }

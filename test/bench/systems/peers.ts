@@ -1,15 +1,14 @@
-// The same six-label policy in other systems, each as its own documents set it up, with its default logs.
+// The same policies in other systems, each as its own documents set it up, with its default logs.
 import { createHash } from "node:crypto";
 import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Cluster } from "../../cluster/support/cluster.ts";
 import { ROOT } from "../../support/paths.ts";
 import { freePort } from "../../support/processes.ts";
-import { Measured } from "../support/measured.ts";
 import type { Workbench } from "../support/workbench.ts";
 import { serveFunction } from "./faas-admit.ts";
 import { installOnce } from "./install.ts";
-import type { System } from "./system.ts";
+import type { System, TwoPhaseSystem } from "./system.ts";
 
 export const PEER_SOURCES = join(ROOT, "test/bench/peers");
 
@@ -21,7 +20,7 @@ export async function startBareProxy(bench: Workbench): Promise<System> {
   const served = await serveFunction(bench, "requiredlabel");
   const port = await freePort();
   const env = { ...bench.tlsFiles, PORT: String(port), FUNCTION_URL: served.url };
-  const proxy = new Measured(bench.node, [join(PEER_SOURCES, "bare-proxy.mjs")], env);
+  const proxy = bench.start(bench.node, [join(PEER_SOURCES, "bare-proxy.mjs")], env);
   const url = `https://127.0.0.1:${port}/`;
   return { name: "bare Node proxy", url, ca: bench.ca, processes: [proxy, served.process] };
 }
@@ -35,26 +34,35 @@ export async function startControllerRuntime(bench: Workbench): Promise<System> 
     run("go", ["build", "-o", join(folder, "webhook"), "."], source),
   );
   const port = await freePort();
-  const webhook = new Measured(join(folder, "webhook"), [String(port), bench.folder]);
+  const webhook = bench.start(join(folder, "webhook"), [String(port), bench.folder]);
   const url = `https://127.0.0.1:${port}/validate`;
-  return { name: `controller-runtime ${version}`, url, ca: bench.ca, processes: [webhook] };
+  return { name: `controller-runtime ${version}`, url, ca: bench.ca, processes: [webhook], isCompiled: true };
 }
 
-export async function startOpa({ ca, tlsFiles }: Workbench): Promise<System> {
+/** Its `url` has no path yet. */
+async function startOpa({ ca, tlsFiles, start }: Workbench, rules: string): Promise<System> {
   const folder = installOnce(`opa-${OPA_VERSION}`, (run) =>
     run("go", ["install", `github.com/open-policy-agent/opa@v${OPA_VERSION}`]),
   );
   const address = `127.0.0.1:${await freePort()}`;
-  const opa = new Measured(join(folder, "opa"), [
+  const opa = start(join(folder, "opa"), [
     ...["run", "--server", "--skip-version-check", `--addr=${address}`],
     ...[`--tls-cert-file=${tlsFiles.TLS_CERT_FILE}`, `--tls-private-key-file=${tlsFiles.TLS_KEY_FILE}`],
-    join(PEER_SOURCES, "opa.rego"),
+    join(PEER_SOURCES, rules),
   ]);
-  return { name: `OPA ${OPA_VERSION}`, url: `https://${address}/`, ca, processes: [opa] };
+  return { name: `OPA ${OPA_VERSION}`, url: `https://${address}`, ca, processes: [opa], isCompiled: true };
+}
+
+export const startOpaWithOne = (bench: Workbench) => startOpa(bench, "one.rego");
+
+export async function startOpaWithNine(bench: Workbench): Promise<TwoPhaseSystem> {
+  const opa = await startOpa(bench, "nine.rego");
+  // The v0 API takes and gives a bare document, which is what a webhook needs.
+  return { ...opa, url: `${opa.url}/v0/data/system/validate`, mutateUrl: `${opa.url}/v0/data/system/mutate` };
 }
 
 /** Pepr serves only once it has made its store in a cluster. */
-export async function startPepr({ node, ca, tlsFiles }: Workbench, cluster: Cluster): Promise<System> {
+export async function startPepr({ node, ca, tlsFiles, start }: Workbench, cluster: Cluster): Promise<System> {
   const folder = installOnce(`pepr-${PEPR_VERSION}`, (run, folder) =>
     run("npm", ["install", "--prefix", folder, "--ignore-scripts", "--no-audit", "--no-fund", `pepr@${PEPR_VERSION}`]),
   );
@@ -65,7 +73,7 @@ export async function startPepr({ node, ca, tlsFiles }: Workbench, cluster: Clus
   await cluster.kubectl(["wait", "--for=condition=Established", "crd", PEPR_STORE.metadata.name]);
 
   const port = await freePort();
-  const pepr = new Measured(node, [module], {
+  const pepr = start(node, [module], {
     PORT: String(port),
     KUBECONFIG: cluster.kubeconfig,
     SSL_CERT_PATH: tlsFiles.TLS_CERT_FILE,
