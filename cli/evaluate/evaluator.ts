@@ -1,6 +1,17 @@
 // Plays the API server's part: it runs the engine's mutating phase, and then the validating phase on the result.
-import { admissionOf, Caller, Chain, type ChainOptions, type PolicyResult, type Route, type RouteTable } from "#engine";
 import {
+  type Admission,
+  admissionOf,
+  Caller,
+  Chain,
+  type ChainOptions,
+  type PolicyResult,
+  type Route,
+  type RouteTable,
+  type Verdict,
+} from "#engine";
+import {
+  type AdmissionPhase,
   type AdmissionRequest,
   inMebibytes,
   isJsonObject,
@@ -11,6 +22,7 @@ import {
   stringifyJson,
 } from "#protocol";
 import { uncheckedTemplates } from "../coverage/unchecked-templates.ts";
+import { beforeMutation, beforeValidation } from "../reviews/server-steps.ts";
 
 export interface Evaluation {
   /** `failed` means that there is no verdict: a function gave none, or the request is over a limit. */
@@ -30,6 +42,8 @@ export interface Evaluation {
 
 export interface EvaluatorOptions extends ChainOptions {
   timeoutSeconds?: number;
+  /** Also does to each object what the API server does before a phase. A case gives the object as the policy sees it. */
+  playsApiServer?: boolean;
   /** Awaited before a route is used. Its time does not count against the timeout. What it throws ends the run. */
   prepare?(route: Route): Promise<void>;
   onClose?(): Promise<void>;
@@ -65,13 +79,14 @@ export class Evaluator {
       inFlight.length < MAX_IN_FLIGHT && inFlight.reduce((sum, other) => sum + other.size, size) <= MAX_REVIEW_BYTES;
 
     for await (const item of items) {
-      const bytes = Buffer.from(stringifyJson(item.request));
+      const request = this.#options.playsApiServer ? beforeMutation(item.request) : item.request;
+      const bytes = Buffer.from(stringifyJson(request));
       while (!hasRoomFor(bytes.length)) {
         const oldest = inFlight.shift();
         if (oldest === undefined) break;
         yield oldest.result;
       }
-      const result = this.#evaluate(item.request, bytes).then((evaluation) => ({ ...item, ...evaluation }));
+      const result = this.#evaluate(request, bytes).then((evaluation) => ({ ...item, ...evaluation }));
       // A rejection is thrown when its item's turn comes.
       result.catch(() => {});
       inFlight.push({ size: bytes.length, result });
@@ -85,7 +100,7 @@ export class Evaluator {
   }
 
   async #evaluate(request: AdmissionRequest, bytes: Buffer): Promise<Evaluation> {
-    let admission = admissionOf(request, bytes);
+    const admission = admissionOf(request, bytes);
     const { target, namespace } = admission;
     const routes = PHASES.flatMap((phase) => this.table.routesIn(phase, target, namespace));
     const evaluation: Evaluation = {
@@ -102,17 +117,26 @@ export class Evaluator {
     }
     await Promise.all(routes.map((route) => this.#options.prepare?.(route)));
 
-    for (const phase of PHASES) {
-      const caller = new Caller((this.#options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000);
-      const verdict = await this.#chain.run(phase, this.table, admission, caller);
-      evaluation.results.push(...verdict.results);
-      if (verdict.outcome !== "allowed") return { ...evaluation, outcome: verdict.outcome };
-      const { patch, state } = verdict;
-      if (patch.length === 0 || !isJsonObject(state.object)) continue;
-      const mutated = { ...request, object: state.object };
-      admission = admissionOf(mutated, Buffer.from(stringifyJson(mutated)));
-      Object.assign(evaluation, { patch, object: state.object });
-    }
-    return evaluation;
+    const { results, outcome, patch, state } = await this.#run("mutate", admission);
+    if (outcome !== "allowed") return { ...evaluation, results, outcome };
+    const mutated = patch.length > 0 && isJsonObject(state.object) ? state.object : undefined;
+    const withObject = mutated ? { ...request, object: mutated } : request;
+    const next = this.#options.playsApiServer ? beforeValidation(withObject, mutated !== undefined) : withObject;
+    const validated = await this.#run(
+      "validate",
+      next === request ? admission : admissionOf(next, Buffer.from(stringifyJson(next))),
+    );
+    return {
+      ...evaluation,
+      outcome: validated.outcome,
+      results: [...results, ...validated.results],
+      patch,
+      object: mutated ?? evaluation.object,
+    };
+  }
+
+  #run(phase: AdmissionPhase, admission: Admission): Promise<Verdict> {
+    const caller = new Caller((this.#options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000);
+    return this.#chain.run(phase, this.table, admission, caller);
   }
 }

@@ -51,7 +51,9 @@ export async function openEvaluator(
   const platform = localNames.length > 0 ? await startLocalPlatform(flags) : undefined;
   platform?.share(localNames);
 
-  const callees = new Map(routed.admissionRoutes.map((route) => [route.url, route]));
+  const callees = new Map(
+    routed.admissionRoutes.filter((route) => isLocal(route) || isNarrow(route)).map((route) => [route.url, route]),
+  );
   const asked = [...callees].map(async ([url, route]) => {
     const description = await (platform && isLocal(route)
       ? describeLocal(nameOf(route), platform)
@@ -67,10 +69,21 @@ export async function openEvaluator(
   );
   const prepare = async (route: Route) => starters.get(route)?.();
   return {
-    evaluator: new Evaluator(table, { timeoutSeconds, reportsShadows, prepare, onClose: platform?.stop }),
+    evaluator: new Evaluator(table, {
+      timeoutSeconds,
+      reportsShadows,
+      playsApiServer: true,
+      prepare,
+      onClose: platform?.stop,
+    }),
     noteGaps: (resources) =>
       noteCoverageGaps(gapsOf(withDescriptions(routed, descriptionOf), descriptionOf, resources)),
   };
+}
+
+/** A description changes nothing for a route that takes every request, so another server is not asked for one. */
+function isNarrow({ kinds, operations }: Route): boolean {
+  return kinds !== undefined || operations !== undefined;
 }
 
 function nameOf(route: Route): string {

@@ -45,7 +45,7 @@ export {
 export { addsTarget, describeFailureFor, wantsTarget } from "./routes/added-targets.ts";
 export { functionNameSchema, healthPath, namespaceSchema, splitFunctionName, urlSchema } from "./routes/address.ts";
 export { calleeOf, readRouteDefaults } from "./routes/defaults.ts";
-export { hasExpired } from "./routes/exemptions.ts";
+export { hasExpired, MAX_GENERATED_PREFIX } from "./routes/exemptions.ts";
 export { isBuiltIn, type KindPattern, kindSchema, namesKind } from "./routes/kinds.ts";
 export { labelSelectorSchema } from "./routes/label-selector.ts";
 export { LiveRoutes } from "./routes/live-routes.ts";

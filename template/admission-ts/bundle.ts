@@ -1,7 +1,7 @@
 // How a handler becomes one file that `node` runs. The image build and the faas-admit command both use it.
 
 import { createHash } from "node:crypto";
-import { readFileSync, realpathSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { BuildOptions, Plugin } from "esbuild";
 import manifest from "./package.json" with { type: "json" };
@@ -53,11 +53,9 @@ export function packOptions(functions: PackedFunction[], templateFolder: string,
 
 /** A hash of a handler and of the source files that it imports. It does not depend on their paths or line endings. */
 export async function sourceDigest(handlerFolder: string, plugins: Plugin[] = []): Promise<string> {
-  const folder = realpathSync(handlerFolder);
   const { build } = await import("esbuild");
   const { metafile } = await build({
     entryPoints: [handlerIn(handlerFolder)],
-    absWorkingDir: folder,
     bundle: true,
     packages: "external",
     format: "esm",
@@ -68,9 +66,7 @@ export async function sourceDigest(handlerFolder: string, plugins: Plugin[] = []
     logLevel: "silent",
     plugins,
   });
-  const texts = Object.keys(metafile.inputs).map((file) =>
-    readFileSync(resolve(folder, file), "utf8").replaceAll("\r\n", "\n"),
-  );
+  const texts = Object.keys(metafile.inputs).map((file) => readFileSync(file, "utf8").replaceAll("\r\n", "\n"));
   return createHash("sha256").update(JSON.stringify(texts.sort())).digest("hex").slice(0, 16);
 }
 

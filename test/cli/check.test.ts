@@ -83,7 +83,7 @@ validate:
     input: documents(pod("web"), node, job),
   });
   const common = { apiVersion: "v1", allowed: true, message: "", warnings: [], patch: [] };
-  expect(JSON.parse(stdout)).toEqual([
+  expect(JSON.parse(stdout).map(({ results, file, line, ...released }) => released)).toEqual([
     {
       ...common,
       kind: "Pod",
@@ -227,7 +227,7 @@ describe("exit 2", () => {
 
   test("a function that hangs", async () => {
     const { code, stdout } = await check("--function hangs --timeout 0.2 pods.yaml");
-    expect(stdout).toContain('could not be judged\n  function "hangs" ');
+    expect(stdout).toContain('could not be evaluated\n  function "hangs" ');
     expect(code).toBe(2);
   });
 });

@@ -11,6 +11,8 @@ const project = makeProject(
     hosts: policy('validate("Ingress", () => "no")'),
     spaces: policy('validate("Namespace", { setup() { throw new Error("only in a cluster") } }, () => "no")'),
     secrets: policy('validate("Secret", { operations: ["DELETE"] }, () => "no")'),
+    shows: policy("validateRequest(({ name, request }) => JSON.stringify([name, request.object]))"),
+    empties: policy("mutateAny(({ object }) => { object.metadata.labels = null })"),
     scales: policy('validate("Scale", () => "no")'),
   }),
 );
@@ -118,6 +120,16 @@ describe("check", () => {
     );
   });
 
+  test("shows a validator the object as the API server would", async () => {
+    const secret = { apiVersion: "v1", kind: "Secret", metadata: { generateName: "key-" }, stringData: { a: "b" } };
+    const routes = { mutate: [{ function: "empties" }], validate: [{ function: "shows", kinds: ["Secret"] }] };
+    const metadata = { generateName: "key-", name: "key-xxxxx" };
+    expect(JSON.parse((await check(routes, secret)).item.results[1].violations[0].message)).toEqual([
+      metadata.name,
+      { apiVersion: "v1", kind: "Secret", metadata, data: { a: "Yg==" } },
+    ]);
+  });
+
   test("exempts a generated name in both phases, if every such name would match", async () => {
     const outcomes = async (names: string[]) => {
       const exemptions = [{ names }];
@@ -181,7 +193,7 @@ describe("manifests", () => {
 
   test("writes a variable for each kind that the proxy does not add, and says so", async () => {
     const { variables, stderr } = await printed(["--function", "hosts,spaces,secrets,scales"]);
-    const added = ["FUNCTION_NAME_SECRET_DELETE=secrets", "FUNCTION_NAME_NAMESPACE=spaces"];
+    const added = ["FUNCTION_NAME_NAMESPACE=spaces", "FUNCTION_NAME_SECRET_DELETE=secrets"];
     expect(variables).toEqual(["FUNCTION_NAME=hosts,spaces,secrets,scales", ...added]);
     expect(stderr.trimEnd().split("\n")).toEqual(added.map((variable) => expect.stringContaining(`Added ${variable}`)));
   });

@@ -65,6 +65,7 @@ test("passes a sound installation, and stores nothing", async () => {
       "ok       registration: the webhooks match the routes",
       "ok       certificate: it is trusted, and valid until TIME",
       'ok       functions: function "requiredlabel" answers',
+      "ok       coverage: the routes match what their functions say they cover",
       "ok       dry run: a Pod in shop got its verdict: allowed",
       "ok       deadlocks: the proxy and its functions can restart while the webhooks are down",
       "\n0 problems, 0 warnings\n",

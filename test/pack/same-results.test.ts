@@ -29,7 +29,20 @@ const scripted = `import { mutateAny, validateAny } from "faas-admit";
   };
   export default [mutateAny({ settings }, act), validateAny({ settings }, act)];`;
 
-const ACTIONS = ["pass", "wait", "throw", "warn", "deny", "label", "label", "unlabel", "data", "rekind"];
+const ACTIONS = [
+  "pass",
+  "wait",
+  "throw",
+  "warn",
+  "deny",
+  "label",
+  "label",
+  "label",
+  "unlabel",
+  "unlabel",
+  "data",
+  "rekind",
+];
 const READY_MADE = { mutate: ["default-memory", "inject-env"], validate: ["pod-security", "forbidden-names"] };
 
 function routesOf(phase: "mutate" | "validate") {
@@ -106,6 +119,9 @@ test("over generated routes and requests", async () => {
     sent: fc.array(requests, { minLength: 3, maxLength: 3 }),
   });
   const samples = fc.sample(sample, { seed: SEED, numRuns: 60 });
+  const label = (name: string, value: string) => ({ function: name, params: { does: "label", value } });
+  // Few generated samples have one mutator overwrite another.
+  samples.push({ ...samples[0], mutate: [label("one", "a"), label("two", "b")], sent: [requestFor(pod())] });
   const routesIn = (phase: "mutate" | "validate") =>
     samples.flatMap((one, index) => one[phase].map((route) => ({ ...route, namespaces: [`n${index}`] })));
   const routes = stringify(

@@ -167,7 +167,7 @@ describe.each(["validate", "mutate"] as const)("a denial and a failure differ on
     const { proxy } = await startRig({ [phase]: routes }, { broken, strict: deny("one\ntwo") });
     expect(await proxy[phase]()).toMatchObject({
       allowed: true,
-      warnings: ["strict: one", "strict: two", expect.stringMatching(/^skipped: function "broken"/)],
+      warnings: [expect.stringMatching(/^skipped: function "broken"/), "strict: one", "strict: two"],
     });
   });
 

@@ -108,10 +108,10 @@ describe("a Pod", () => {
     expect(answer).toMatchObject({ allowed: true, patch: undefined });
   });
 
-  test("is denied by a mutator only when what that reads has changed", async () => {
-    const handler = '({ labels }) => "no"';
+  test("is denied by a mutator only for a new violation", async () => {
+    const handler = '({ labels }) => ["old", labels.a && "new"]';
     expect((await mutatePods(update(pod(newImage), pod()), handler)).allowed).toBe(true);
-    expect((await mutatePods(update(pod({}, { labels: { a: "1" } }), pod()), handler)).allowed).toBe(false);
+    expect((await mutatePods(update(pod({}, { labels: { a: "1" } }), pod()), handler)).message).toBe("new");
   });
 });
 

@@ -75,7 +75,7 @@ describe("a handler", () => {
     expect((await validate(request, '() => "no"')).allowed).toBe(true);
   });
 
-  test("cannot hold up the removal of a finalizer, unless it reads finalizers", async () => {
+  test("cannot hold up the removal of a finalizer, unless that removal is what it denies", async () => {
     const oldObject = configMap({ finalizers: ["a"] });
     const removal = requestFor(configMap(), { oldObject });
     expect((await validate(removal, '() => "no"')).allowed).toBe(true);

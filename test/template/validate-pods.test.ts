@@ -76,6 +76,7 @@ describe("a Pod", () => {
       oldObject: pod(spec, { ...metadata, resourceVersion: "1" }),
       subResource,
     });
+  // A policy that reads only the metadata keeps passing its old violation. Any other gives its full verdict.
   const aboutSpec = ["containers", "tolerations", "everything"];
   const resized = [{ name: "web", image: "web:1", resources: { limits: { cpu: "2" } } }];
 
@@ -83,22 +84,23 @@ describe("a Pod", () => {
     ["changes nothing", update({}), []],
     ["removes a finalizer", update({}, { finalizers: ["b"] }), []],
     ["removes a scheduling gate", update({ schedulingGates: undefined }), []],
-    ["adds a finalizer", update({}, { finalizers: ["a", "b", "c"] }), ["everything"]],
-    ["changes a label", update({}, { labels: { a: "2" } }), ["labels", "everything"]],
-    ["removes the last label", update({}, { labels: undefined }), ["labels", "everything"]],
-    ["adds an annotation", update({}, { annotations: { b: "1" } }), ["annotations", "everything"]],
-    ["adds a toleration", update({ tolerations: [{ operator: "Exists" }] }), ["tolerations", "everything"]],
+    ["adds a finalizer", update({}, { finalizers: ["a", "b", "c"] }), []],
+    ["changes a label", update({}, { labels: { a: "2" } }), []],
+    ["removes the last label", update({}, { labels: undefined }), []],
+    ["adds an annotation", update({}, { annotations: { b: "1" } }), []],
+    ["adds a toleration", update({ tolerations: [{ operator: "Exists" }] }), aboutSpec],
     ["changes an image", update({ containers: [{ name: "web", image: "web:2" }] }), aboutSpec],
     ["adds a debug container", update({ ephemeralContainers: [{ name: "d" }] }, {}, "ephemeralcontainers"), aboutSpec],
     ["resizes a container", update({ containers: resized }, {}, "resize"), aboutSpec],
     ["resizes the Pod", update({ resources: { limits: { cpu: "2" } } }, {}, "resize"), aboutSpec],
-  ])("whose UPDATE %s is judged by the policies that read it", async (_name, request, expected) => {
+  ])("whose UPDATE %s is denied for an old violation by these policies", async (_name, request, expected) => {
     expect(await deniers(request)).toEqual(expected);
   });
 
-  test("is judged only for the labels that a policy says it reads", async () => {
-    expect((await narrowed(update({}, { labels: { a: "2" } }), POLICIES.labels)).allowed).toBe(true);
-    expect((await narrowed(update({}, { labels: { a: "1", team: "x" } }), POLICIES.labels)).allowed).toBe(false);
+  test("is denied for a new violation in any label, whatever the option `reads` says", async () => {
+    const handler = '({ labels }) => (labels.a === "2" ? "no" : undefined)';
+    expect((await narrowed(update({}, { labels: { a: "2" } }), handler)).allowed).toBe(false);
+    expect((await narrowed(update({}, { labels: { a: "3" } }), handler)).allowed).toBe(true);
   });
 });
 

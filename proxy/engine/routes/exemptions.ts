@@ -28,7 +28,7 @@ export function exemptionFor(exemptions: Exemption[], request: ExemptionSubject)
 }
 
 /** The API server cuts `generateName` to this length, and adds five random characters. */
-const MAX_GENERATED_PREFIX = 58;
+export const MAX_GENERATED_PREFIX = 58;
 
 /** A mutator is called before the name is generated. A pattern then matches if it would match every possible name. */
 function nameOf({ name, generateName }: ExemptionSubject): string {

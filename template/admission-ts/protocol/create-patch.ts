@@ -3,7 +3,7 @@
 import jsonPatch from "fast-json-patch";
 import { alignLists, type Pair } from "./align-lists.ts";
 import { Fingerprints } from "./fingerprints.ts";
-import { equalJson, isJsonObject, type Json, type JsonObject, parseJson, stringifyJson, valueAt } from "./json.ts";
+import { equalJson, isJsonObject, type Json, type JsonObject, valueAt } from "./json.ts";
 import type { PatchOperation } from "./patch.ts";
 
 /** Whoever applies an insertion or a removal shifts the list. Past this many shifts, a new list is cheaper. */
@@ -16,15 +16,16 @@ interface Walk {
 
 /**
  * The `add`, `remove` and `replace` operations that turn `before` into `after`, touching only what changed.
- * `after` counts as it would be written: a member that is `undefined` is absent, and a Date is its ISO string.
+ * A part that the two share is not looked at, so the time depends on the size of the change.
  */
 export function createPatch(before: Json, after: Json): PatchOperation[] {
   const walk: Walk = { patch: [], prints: new Fingerprints() };
-  compare(before, parseJson(stringifyJson(after)), "", walk);
+  compare(before, after, "", walk);
   return walk.patch;
 }
 
 function compare(before: Json, after: Json, path: string, walk: Walk): void {
+  if (before === after) return;
   if (isJsonObject(before) && isJsonObject(after)) compareMaps(before, after, path, walk);
   else if (Array.isArray(before) && Array.isArray(after)) compareLists(before, after, path, walk);
   else if (!equalJson(before, after)) walk.patch.push({ op: "replace", path, value: after });
@@ -43,6 +44,11 @@ function compareMaps(before: JsonObject, after: JsonObject, path: string, walk: 
 }
 
 function compareLists(before: Json[], after: Json[], path: string, walk: Walk): void {
+  // Most edits leave each item in its place. Aligning the lists would then cost more than all the rest.
+  if (before.length === after.length && before.every((item, index) => isSameItem(item, after[index]))) {
+    for (const [index, item] of before.entries()) compare(item, after[index] ?? null, `${path}/${index}`, walk);
+    return;
+  }
   if (walk.prints.equal(before, after)) return;
   const pairs = alignLists(before, after, walk.prints);
   const insertionsAndRemovals = before.length + after.length - 2 * pairs.length;
@@ -58,6 +64,11 @@ function compareLists(before: Json[], after: Json[], path: string, walk: Walk): 
     for (; to < nextTo; to++) walk.patch.push({ op: "add", path: `${path}/${to}`, value: after[to] ?? null });
     if (to < after.length) compareItems(before[from++] ?? null, after[to] ?? null, `${path}/${to++}`, walk);
   }
+}
+
+function isSameItem(before: Json, after: Json | undefined): boolean {
+  const name = valueAt(before, "name");
+  return before === after || (typeof name === "string" && name === valueAt(after, "name"));
 }
 
 function compareItems(before: Json, after: Json, path: string, walk: Walk): void {

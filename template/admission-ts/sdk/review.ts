@@ -96,8 +96,7 @@ function violationsIn(returned: unknown): Violation[] {
       const found = item instanceof Promise ? "a promise" : isFunction(item) ? "a function" : describeValue(item);
       throw new InputError(
         `the handler returned ${Array.isArray(returned) ? `a list that holds ${found}` : found}, ` +
-          "expected nothing to allow, or a text or a list of texts to deny. " +
-          "A text can also be given as { message, field, container, check }",
+          "expected nothing to allow, or a text or a list of texts to deny",
       );
     });
 }

@@ -5,7 +5,7 @@ import { spawnProxy } from "../../support/proxy.ts";
 const IN_CLUSTER = { POD_NAMESPACE: "faas-admit", DEFAULT_KINDS: "Pod", DEFAULT_OPERATIONS: "CREATE" };
 
 test.each([
-  [{ ...IN_CLUSTER, KUBECONFIG: undefined }, "POD_NAMESPACE is set, but this is no Pod"],
+  [{ ...IN_CLUSTER, KUBECONFIG: undefined }, "POD_NAMESPACE is set, but the proxy is not running in a Pod"],
   [{ ...IN_CLUSTER, KUBECONFIG: "missing" }, "cannot read the kubeconfig missing"],
   [{ ...IN_CLUSTER, DEFAULT_KINDS: "" }, "DEFAULT_KINDS: found nothing"],
   [{ ...IN_CLUSTER, DEFAULT_OPERATIONS: "" }, "DEFAULT_OPERATIONS: found nothing"],

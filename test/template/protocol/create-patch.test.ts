@@ -71,8 +71,6 @@ test.each([
   ["escaped keys", { x: "1" }, { x: "1", "a.io/b": "2", "~1": "3" }, [add("/a.io~1b", "2"), add("/~01", "3")]],
   ["a map that becomes a list", { a: { 0: 4 } }, { a: [4] }, [replace("/a", [4])]],
   ["an empty map that becomes a list", { a: {} }, { a: [] }, [replace("/a", [])]],
-  ["undefined", { a: 1 }, { a: undefined, b: undefined }, [remove("/a")]],
-  ["a Date", {}, { at: new Date(0) }, [add("/at", "1970-01-01T00:00:00.000Z")]],
   ["a sidecar put first", [app, log], [sidecar, app, log], [add("/0", sidecar)]],
   [
     "a sidecar put first, which resembles a container more than that one's edited self does",
