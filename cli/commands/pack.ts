@@ -51,7 +51,7 @@ async function pack(named: string[], { out, name, routes }: Flags): Promise<void
   // OpenFaaS refuses a function whose secret does not exist, so a ready-made function that nobody named adds none.
   const wanted = functions.filter(({ projectFolder }) => !takesAll || !isPackageFolder(projectFolder));
   const secrets = [...new Set(wanted.flatMap((definition) => definition.secrets))];
-  write(out, packFiles(name, await buildPack(functions), secrets));
+  write(out, packFiles(name, await buildPack(functions, { minify: false }), secrets));
 
   await print(`Packed ${counted(functions.length, "function")}: ${functions.map((one) => one.name).join(", ")}`);
   await print(

@@ -134,7 +134,7 @@ export async function startPlatform(options: PlatformOptions = {}): Promise<Plat
     async locate(name) {
       const { replica, prefix } = await backendOf(definitionOf(name));
       const url = `http://127.0.0.1:${replica.port}`;
-      return { function: name, url: url + prefix, pack: prefix ? { name: "local", url } : undefined };
+      return { function: name, url: url + prefix, pack: prefix ? { name: "local", url, member: name } : undefined };
     },
     async stop() {
       stopping.abort();

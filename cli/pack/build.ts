@@ -7,7 +7,8 @@ import type { StackFunction } from "../local/stack.ts";
 
 /**
  * The text of pack.mjs. It is built with the command's own template, so a project's older copy does not matter.
- * Minified, it holds no path of this machine, and is the same bytes for the same input.
+ * Minified, it holds no path of this machine, so the same input gives the same bytes anywhere. But its stack traces
+ * then name no function.
  */
 export async function buildPack(functions: StackFunction[], { minify = true } = {}): Promise<string> {
   const options = await packProgram("pack", functions, PACKAGE_TEMPLATE, { digests: true }).buildOptions();

@@ -16,7 +16,6 @@ import type { Caller } from "../call/caller.ts";
 import type { FunctionClient } from "../call/client.ts";
 import { failureOfStatus } from "../call/diagnose.ts";
 import { CallFailure, NO_TIME_LEFT, notInPack, timedOut } from "../call/failure.ts";
-import { splitFunctionName } from "../routes/address.ts";
 import type { Route } from "../routes/route.ts";
 import { podTemplateFor } from "../routes/scope.ts";
 import type { Target } from "../routes/target.ts";
@@ -93,7 +92,7 @@ function timeoutOf({ timeoutSeconds }: Route): number | undefined {
 function entryOf({ route, shares }: Turn, phase: AdmissionPhase, target: Target): PackEntry {
   const isMutator = phase === "mutate";
   return {
-    name: splitFunctionName(route.function, "").name,
+    name: route.pack?.member ?? route.function,
     params: route.params,
     podTemplate: podTemplateFor(route, target),
     timeoutMs: timeoutOf(route),

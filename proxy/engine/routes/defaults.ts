@@ -57,5 +57,6 @@ export function calleeOf(name: string, defaults: RouteDefaults, own: { url?: str
   const pack = own.pack ?? (own.url === undefined ? defaults.pack : undefined);
   const url = own.url ?? urlOf(pack || name, defaults.functionUrl, defaults.functionNamespace);
   if (!pack) return { function: name, url, pack: undefined };
-  return { function: name, url: urlBelow(url, `/${splitFunctionName(name, "").name}`), pack: { name: pack, url } };
+  const member = splitFunctionName(name, "").name;
+  return { function: name, url: urlBelow(url, `/${member}`), pack: { name: pack, url, member } };
 }

@@ -14,7 +14,8 @@ export interface Callee {
   function: string;
   /** For a policy in a pack, this is a path of the pack, where the policy answers like a function of its own. */
   url: string;
-  pack?: { name: string; url: string };
+  /** `member` is the function's name inside the pack, which has no namespace. */
+  pack?: { name: string; url: string; member: string };
 }
 
 /** Which kinds and operations a route is for. Where one is undefined, whatever arrives matches. */

@@ -7,8 +7,8 @@ import { SUBRESOURCE_KINDS } from "../protocol/subresources.ts";
 import { copyAsJson } from "./draft.ts";
 import { protectPod } from "./pods/edits.ts";
 import { type Decision, optionsSchema, type PolicyArguments, type PolicyCall, type PolicyOptions } from "./policy.ts";
-import { type Handler, type ObjectReview, runHandler } from "./review.ts";
-import { sentObjectOf, subjectOf } from "./subject.ts";
+import { type Handler, type ObjectReview, runHandler, withObjects } from "./review.ts";
+import { Subject, sentObjectOf } from "./subject.ts";
 import type { AnyObject } from "./wire.ts";
 
 export interface ObjectOptions<Settings, State> extends PolicyOptions<Settings, State> {
@@ -39,10 +39,11 @@ export async function evaluateObject<Shape extends AnyObject, Settings, State>(
   call: PolicyCall<Settings, State>,
   handler: Handler<ObjectReview<Shape, Settings, State>>,
 ): Promise<Decision> {
-  const { request, object, oldObject, placeholders } = subjectOf<Shape>(call.request, phase);
-  const decision = await runHandler(call, request, (review) => handler(Object.assign(review, { object, oldObject })));
-  if (phase === "validate") return decision;
-  placeholders.remove();
   const sent = sentObjectOf(call.request);
+  const subject = new Subject(call.request, phase);
+  const decision = await runHandler(call, subject, (review) => handler(withObjects(review, subject)));
+  if (phase === "validate") return decision;
+  const { object, placeholders } = subject;
+  placeholders.remove();
   return { ...decision, object: protectPod(call.request, sent, copyAsJson(object, sent)) };
 }

@@ -8,7 +8,7 @@ import {
   readArguments,
 } from "./policy.ts";
 import { type Handler, type Review, runHandler } from "./review.ts";
-import { copyRequest, sentObjectOf } from "./subject.ts";
+import { Subject, sentObjectOf } from "./subject.ts";
 
 type RequestArguments<Settings, State> = PolicyArguments<
   PolicyOptions<Settings, State>,
@@ -29,7 +29,7 @@ export function validateRequest<Settings, State>(...given: RequestArguments<Sett
     ...options,
     phase: "validate",
     form: "request",
-    evaluate: (call) => runHandler(call, copyRequest(call.request), handler),
+    evaluate: (call) => runHandler(call, new Subject(call.request, "validate"), handler),
   });
 }
 
@@ -49,9 +49,9 @@ export function mutateRequest<Settings, State>(...given: RequestArguments<Settin
     form: "request",
     async evaluate(call) {
       const sent = sentObjectOf(call.request);
-      const request = copyRequest(call.request);
-      const decision = await runHandler(call, request, handler);
-      return { ...decision, object: copyAsJson(sentObjectOf(request), sent) };
+      const subject = new Subject(call.request, "mutate");
+      const decision = await runHandler(call, subject, handler);
+      return { ...decision, object: copyAsJson(sentObjectOf(subject.request), sent) };
     },
   });
 }

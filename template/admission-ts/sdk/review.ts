@@ -5,7 +5,10 @@ import { InputError } from "../protocol/errors.ts";
 import { valueAt } from "../protocol/json.ts";
 import { asWarning, describeValue } from "../protocol/text.ts";
 import type { Violation } from "../protocol/violation.ts";
+import { lazyFields } from "./lazy-fields.ts";
 import { type Decision, isFunction, type PolicyCall } from "./policy.ts";
+import { copyOf, type Subject } from "./subject.ts";
+import { hasShape } from "./wire.ts";
 
 export interface Review<Settings = unknown, State = unknown> {
   readonly operation: Operation;
@@ -43,27 +46,44 @@ export interface ObjectReview<Shape, Settings = unknown, State = unknown> extend
   readonly oldObject: Shape | undefined;
 }
 
-/** Calls `handle`, and gathers its violations and warnings. `request` is the handler's own copy of the call's. */
+const withRequest = lazyFields({ request: (subject: Subject) => subject.request });
+
+const withObjectFields = lazyFields({
+  object: (subject: Subject): unknown => subject.object,
+  oldObject: (subject: Subject): unknown => subject.oldObject,
+});
+
+/** Adds `object` and `oldObject` to a review. */
+export function withObjects<Shape, Settings, State>(
+  review: Review<Settings, State>,
+  subject: Subject,
+): ObjectReview<Shape, Settings, State> {
+  const result: unknown = withObjectFields(review, subject);
+  if (!hasShape<ObjectReview<Shape, Settings, State>>(result)) throw new Error("a review is a map");
+  return result;
+}
+
+/** Calls `handle`, and gathers its violations and warnings. */
 export async function runHandler<Settings, State>(
-  { settings, state, log }: PolicyCall<Settings, State>,
-  request: AdmissionRequest,
+  { request, settings, state, log }: PolicyCall<Settings, State>,
+  subject: Subject,
   handle: Handler<Review<Settings, State>>,
 ): Promise<Decision> {
   const warnings: string[] = [];
-  const returned = await handle({
+  const review = {
     operation: request.operation,
     kind: request.kind.kind,
     name: request.name || nameOf(request),
     namespace: request.namespace ?? "",
     subresource: request.subResource ?? "",
-    user: request.userInfo,
+    user: copyOf(request.userInfo),
     dryRun: request.dryRun ?? false,
     settings,
     state,
-    request,
-    warn: (text) => void warnings.push(asWarning(String(text))),
+    warn: (text: string) => void warnings.push(asWarning(String(text))),
     log,
-  });
+  };
+  const returned = await handle(withRequest(review, subject));
   return { violations: violationsIn(returned), warnings };
 }
 

@@ -1,41 +1,77 @@
-// The objects of a request, made ready for a handler.
+// A handler's own copy of a request.
 import type { AdmissionRequest } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
-import { copyObject, type JsonObject } from "../protocol/json.ts";
+import { copyObject, isJsonObject, type JsonObject, setKey, valueAt } from "../protocol/json.ts";
 import { Placeholders } from "./draft.ts";
-import { type AnyObject, hasShape } from "./wire.ts";
+import { hasShape } from "./wire.ts";
 
-/** A handler's own copies. Whatever it does to them, no other policy sees it. */
-export interface Subject<Shape> {
-  request: AdmissionRequest;
-  /** For a validator, the object of `request`. For a mutator, a further copy to edit. */
-  object: Shape;
-  oldObject: Shape | undefined;
-  placeholders: Placeholders;
-}
+/**
+ * Whatever a handler does to these values, no other policy sees it. Each is copied when it is first asked for,
+ * because most handlers read only a small part of the request.
+ */
+export class Subject {
+  readonly phase: AdmissionPhase;
+  readonly placeholders = new Placeholders();
+  readonly #shared: AdmissionRequest;
+  #request: AdmissionRequest | undefined;
+  #object: JsonObject | undefined;
+  #oldObject: JsonObject | undefined;
+  /** The parts of the object that were copied before the whole of it was, each with its path. */
+  readonly #parts: [path: readonly string[], copy: JsonObject][] = [];
 
-export function subjectOf<Shape extends AnyObject>(shared: AdmissionRequest, phase: AdmissionPhase): Subject<Shape> {
-  const request = copyRequest(shared);
-  const placeholders = new Placeholders();
-  const prepare = (json: JsonObject): Shape => {
-    const object: unknown = json;
-    if (!hasShape<Shape>(object)) throw new InputError("the request's object is not a map");
-    placeholders.fill(object, "metadata", {});
+  constructor(shared: AdmissionRequest, phase: AdmissionPhase) {
+    this.#shared = shared;
+    this.phase = phase;
+  }
+
+  get request(): AdmissionRequest {
+    if (this.#request) return this.#request;
+    this.#request = copyOf(this.#shared);
+    for (const [path, copy] of this.#parts) {
+      const parent = valueAt(sentObjectOf(this.#request), ...path.slice(0, -1));
+      if (isJsonObject(parent)) setKey(parent, path.at(-1) ?? "", copy);
+    }
+    return this.#request;
+  }
+
+  /** For a validator, this is the object of `request`. For a mutator, it is a separate copy to edit. */
+  get object(): JsonObject {
+    const isDraft = this.phase === "mutate";
+    return (this.#object ??= this.#withMetadata(
+      isDraft ? copyObject(sentObjectOf(this.#shared)) : sentObjectOf(this.request),
+    ));
+  }
+
+  get oldObject(): JsonObject | undefined {
+    const stored = this.#shared.oldObject && this.request.oldObject;
+    return stored ? (this.#oldObject ??= this.#withMetadata(stored)) : undefined;
+  }
+
+  /** The map at `path` in `object`. For a validator, only that map is copied. */
+  mapAt(path: readonly string[]): JsonObject | undefined {
+    const isCopied = this.phase === "mutate" || this.#request !== undefined;
+    const map = valueAt(isCopied ? this.object : sentObjectOf(this.#shared), ...path);
+    if (!isJsonObject(map)) return undefined;
+    if (isCopied) return map;
+    const known = this.#parts.find(
+      ([other]) => other.length === path.length && other.every((key, at) => key === path[at]),
+    )?.[1];
+    const copy = known ?? copyObject(map);
+    if (!known) this.#parts.push([path, copy]);
+    return copy;
+  }
+
+  #withMetadata(object: JsonObject): JsonObject {
+    this.placeholders.fill(object, "metadata", {});
     return object;
-  };
-  const sent = sentObjectOf(request);
-  return {
-    request,
-    object: prepare(phase === "mutate" ? copyObject(sent) : sent),
-    oldObject: request.oldObject ? prepare(request.oldObject) : undefined,
-    placeholders,
-  };
+  }
 }
 
-export function copyRequest(request: AdmissionRequest): AdmissionRequest {
-  const copy: unknown = hasShape<JsonObject>(request) && copyObject(request);
-  if (!hasShape<AdmissionRequest>(copy)) throw new InputError("the request is not a map");
+/** A deep copy of a part of a request. */
+export function copyOf<Part extends object>(part: Part): Part {
+  const copy: unknown = hasShape<JsonObject>(part) && copyObject(part);
+  if (!hasShape<Part>(copy)) throw new InputError("a part of the request is not a map");
   return copy;
 }
 

@@ -87,6 +87,8 @@ function shapeOf(request: RoutedRequest): RequestShape {
 }
 
 function responseOf(uid: string, decisions: Decision[], wantsDetails: boolean): AdmissionResponse {
+  if (decisions.every(({ violations, warnings }) => violations.length + warnings.length === 0))
+    return { uid, allowed: true };
   const warnings = decisions.flatMap((decision) => decision.warnings);
   const found = decisions.flatMap((decision) => decision.violations);
   const response: AdmissionResponse = { uid, allowed: found.length === 0 };

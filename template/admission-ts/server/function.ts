@@ -40,10 +40,10 @@ export async function loadFunction(all: Policy[], environment: NodeJS.ProcessEnv
     throw new HttpError(400, `${found}, but it can only ${phases.join(" and ")}: check the route that names it`);
   }
 
-  const admitRequest: LoadedFunction["admit"] = (request, invocation) => {
+  const admitRequest: LoadedFunction["admit"] = async (request, invocation) => {
     const chosen = policiesFor(invocation.phase);
     const routeSettings = settingsFor(invocation.params);
-    return admit(request, invocation, chosen, {
+    return await admit(request, invocation, chosen, {
       settingsOf: (policy) => routeSettings(policy.settings),
       stateOf: (policy) => states.get(policy.setup),
       log,

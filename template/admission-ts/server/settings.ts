@@ -40,8 +40,10 @@ export function loadSettings(schemas: Schema[], environment: NodeJS.ProcessEnv):
   }
 
   return (header) => {
-    const route = cache.get(header) ?? readRoute(header);
-    if (!cache.has(header) && cache.size >= MAX_CACHED_ROUTES) cache.clear();
+    const cached = cache.get(header);
+    if (cached) return cached;
+    const route = readRoute(header);
+    if (cache.size >= MAX_CACHED_ROUTES) cache.clear();
     cache.set(header, route);
     return route;
   };

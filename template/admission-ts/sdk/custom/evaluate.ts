@@ -8,7 +8,7 @@ import { changedKeys, onlyRemovesFinalizers } from "../changes.ts";
 import { evaluateObject } from "../object-policy.ts";
 import type { Decision, PolicyCall } from "../policy.ts";
 import { allowed, type Handler, type ObjectReview } from "../review.ts";
-import { copyRequest, sentObjectOf } from "../subject.ts";
+import { copyOf, sentObjectOf } from "../subject.ts";
 import type { AnyObject } from "../wire.ts";
 import { type Fit, fit } from "./fit.ts";
 import { withEdits } from "./merge.ts";
@@ -53,7 +53,7 @@ export async function evaluateCustom<Shape extends AnyObject, Settings, State>(
     const decision = await evaluateObject<Shape, Settings, State>(
       phase,
       { ...call, request: { ...request, ...objects } },
-      (review) => handler(Object.assign(review, { request: copyRequest(request) })),
+      (review) => handler(Object.defineProperty(review, "request", { value: copyOf(request) })),
     );
     if (phase === "validate" && request.operation === "UPDATE" && !request.subResource) {
       const excused = own.excused.length > 0 ? own.excused : inHub.excused;

@@ -6,11 +6,10 @@ import { copyAsJson } from "../draft.ts";
 import type { Decision, PolicyCall } from "../policy.ts";
 import { decisionOnStored, newViolations } from "../ratchet.ts";
 import { allowed, type Handler, runHandler } from "../review.ts";
-import { sentObjectOf, subjectOf } from "../subject.ts";
-import { type AnyObject, hasShape } from "../wire.ts";
+import { Subject, sentObjectOf } from "../subject.ts";
 import { removeOurKeys } from "./containers.ts";
 import { permittedEdits } from "./edits.ts";
-import { type Pod, type PodReview, podPartsOf } from "./review.ts";
+import { type PodReview, podAt, podReviewOf } from "./review.ts";
 import { podChangeOf, watchReads } from "./updates.ts";
 import { isOwned, podIn, type Workload, workloadOf } from "./workloads.ts";
 
@@ -33,9 +32,9 @@ export async function evaluatePod<Settings, State>(
   const change = podChangeOf(workload, request);
   if (change === "none") return allowed();
 
-  const { readsOnlyMetadata, ...decision } = await runPodHandler(policy, workload, call, change === "spec");
+  const decision = await runPodHandler(policy, workload, call, change === "spec");
   // A policy about labels alone must not stop an older Pod from getting a new image or a debug container.
-  const excusesOld = change === "metadata" || readsOnlyMetadata;
+  const excusesOld = change === "metadata" || decision.readsOnlyMetadata;
   if (excusesOld && policy.coversCreate && decision.violations.length > 0) {
     const old = await decisionOnStored(call, "CREATE", (create) => runPodHandler(policy, workload, create));
     decision.violations = newViolations(decision.violations, old.violations);
@@ -55,24 +54,19 @@ async function runPodHandler<Settings, State>(
   call: PolicyCall<Settings, State>,
   watchesReads = false,
 ): Promise<Decision & { readsOnlyMetadata: boolean }> {
-  const { request, object, oldObject, placeholders } = subjectOf<AnyObject>(call.request, phase);
-  const [pod = {}, storedPod] = [podOf(workload, object), podOf(workload, oldObject)];
-  const oldPod = storedPod && podPartsOf(storedPod, workload, phase, placeholders);
-  const parts = podPartsOf(pod, workload, phase, placeholders);
-
-  let read: Set<string> | undefined;
-  const { violations, warnings } = await runHandler(call, request, (review) => {
-    if (watchesReads) read = watchReads(new Set([object, request.object, oldObject]));
-    return handler(Object.assign(parts, review, { object, oldObject, oldPod }));
-  });
+  const { request } = call;
+  const subject = new Subject(request, phase);
+  const read = watchesReads
+    ? watchReads(new Set([subject.object, subject.request.object, subject.oldObject]))
+    : undefined;
+  const hasStoredPod = podAt(request.oldObject ?? undefined, workload.podPath) !== undefined;
+  const { violations, warnings } = await runHandler(call, subject, (review) =>
+    handler(podReviewOf(review, subject, workload, hasStoredPod)),
+  );
   const readsOnlyMetadata = read?.has("metadata") === true && !read.has("spec");
   if (phase === "validate") return { violations, warnings, readsOnlyMetadata };
+  const { object, placeholders } = subject;
   placeholders.remove();
-  removeOurKeys(podOf(workload, object)?.spec);
-  return { violations, warnings, readsOnlyMetadata, object: copyAsJson(object, sentObjectOf(call.request)) };
-}
-
-function podOf({ podPath }: Workload, object: AnyObject | undefined): Pod | undefined {
-  const pod = podPath.reduce<unknown>((parent, key) => Reflect.get(Object(parent), key), object);
-  return hasShape<Pod>(pod) ? pod : undefined;
+  removeOurKeys(podAt(object, workload.podPath)?.spec);
+  return { violations, warnings, readsOnlyMetadata, object: copyAsJson(object, sentObjectOf(request)) };
 }

@@ -1,9 +1,10 @@
 // What a pod policy's handler is given.
 
 import type { V1Toleration } from "@kubernetes/client-node";
-import type { AdmissionPhase } from "../../protocol/headers.ts";
-import type { Placeholders } from "../draft.ts";
-import type { ObjectReview } from "../review.ts";
+import { type JsonObject, valueAt } from "../../protocol/json.ts";
+import { lazyFields } from "../lazy-fields.ts";
+import { type ObjectReview, type Review, withObjects } from "../review.ts";
+import type { Subject } from "../subject.ts";
 import { type AnyObject, hasShape, type ObjectMeta, type Wire } from "../wire.ts";
 import { containersOf, type PodContainer, type PodSpec } from "./containers.ts";
 import type { Workload } from "./workloads.ts";
@@ -36,46 +37,61 @@ export interface PodReview<Settings = unknown, State = unknown>
   readonly oldPod: PodParts | undefined;
 }
 
-interface Source {
-  pod: Pod;
-  pathTo: PodParts["pathTo"];
-  placeholders: Placeholders;
-  phase: AdmissionPhase;
+/** Where a pod is in a handler's copy of the request. */
+interface PodSource {
+  subject: Subject;
+  podPath: string[];
+  isStored: boolean;
 }
 
-const SOURCE = Symbol("source");
-type Sourced = { [SOURCE]: Source };
+export function podAt(object: JsonObject | undefined, podPath: string[]): Pod | undefined {
+  const pod: unknown = valueAt(object, ...podPath);
+  return hasShape<Pod>(pod) ? pod : undefined;
+}
 
-const specOf = ({ pod, placeholders }: Source) => placeholders.fill(pod, "spec", { containers: [] });
+function podOf({ subject, podPath, isStored }: PodSource): Pod {
+  return podAt(isStored ? subject.oldObject : subject.object, podPath) ?? {};
+}
 
-function mapOf({ pod, placeholders, phase }: Source, key: "labels" | "annotations"): Record<string, string> {
+function specOf(source: PodSource): PodSpec {
+  const { subject, podPath, isStored } = source;
+  const spec: unknown = isStored ? undefined : subject.mapAt([...podPath, "spec"]);
+  return hasShape<PodSpec>(spec) ? spec : subject.placeholders.fill(podOf(source), "spec", { containers: [] });
+}
+
+function mapOf(source: PodSource, key: "labels" | "annotations"): Record<string, string> {
+  const { subject, podPath, isStored } = source;
+  const map: unknown = isStored ? podOf(source).metadata?.[key] : subject.mapAt([...podPath, "metadata", key]);
+  if (hasShape<Record<string, string>>(map)) return map;
   // Only a mutator writes to the map, so a validator's object stays as it was sent.
-  if (phase === "validate") return pod.metadata?.[key] ?? {};
-  return placeholders.fill(placeholders.fill(pod, "metadata", {}), key, {});
+  if (subject.phase === "validate") return {};
+  return subject.placeholders.fill(subject.placeholders.fill(podOf(source), "metadata", {}), key, {});
 }
 
-const part = (read: (source: Source) => unknown): PropertyDescriptor => ({
-  // A spread, `Object.keys` and `Object.assign` see only own, enumerable properties.
-  enumerable: true,
-  get(this: Sourced) {
-    return read(this[SOURCE]);
-  },
+function pathIn(podPath: string[], field: string): string {
+  return podPath.length === 0 ? field : `${podPath.join(".")}.${field}`;
+}
+
+// Each part is read when the handler asks for it, so `containers` includes one that the handler has just added.
+const withPartFields = lazyFields({
+  containers: (source: PodSource) =>
+    containersOf(specOf(source), pathIn(source.podPath, "spec"), source.subject.placeholders),
+  spec: specOf,
+  labels: (source: PodSource) => mapOf(source, "labels"),
+  annotations: (source: PodSource) => mapOf(source, "annotations"),
 });
 
-// Each part is read when the handler asks for it. So `containers` includes one that the handler has just added, and
-// the rule for a changed spec can see what was read. All requests share these getters: new ones for each request
-// would keep that request in memory until a full garbage collection.
-const PARTS = Object.entries({
-  containers: part((source) => containersOf(specOf(source), source.pathTo("spec"), source.placeholders)),
-  spec: part(specOf),
-  labels: part((source) => mapOf(source, "labels")),
-  annotations: part((source) => mapOf(source, "annotations")),
-});
+function withParts<Target extends object>(target: Target, source: PodSource): Target & PodParts {
+  return withPartFields(Object.assign(target, { pathTo: (field: string) => pathIn(source.podPath, field) }), source);
+}
 
-export function podPartsOf(pod: Pod, { podPath }: Workload, phase: AdmissionPhase, placeholders: Placeholders) {
-  const pathTo = (field: string) => [...podPath, field].join(".");
-  const parts: unknown = { pathTo, [SOURCE]: { pod, pathTo, placeholders, phase } };
-  for (const [key, descriptor] of PARTS) Object.defineProperty(parts, key, descriptor);
-  if (!hasShape<PodParts>(parts)) throw new Error("the pod's parts are not a map");
-  return parts;
+export function podReviewOf<Settings, State>(
+  review: Review<Settings, State>,
+  subject: Subject,
+  { podPath }: Workload,
+  hasStoredPod: boolean,
+): PodReview<Settings, State> {
+  const oldPod = hasStoredPod ? withParts({}, { subject, podPath, isStored: true }) : undefined;
+  const withOld = Object.assign(withObjects<AnyObject, Settings, State>(review, subject), { oldPod });
+  return withParts(withOld, { subject, podPath, isStored: false });
 }

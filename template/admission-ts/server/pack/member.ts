@@ -6,7 +6,7 @@ import type { Config } from "../config.ts";
 import { describePolicies, type LoadedFunction, loadFunction, policiesIn } from "../function.ts";
 import { HttpError } from "../http-error.ts";
 import type { Log } from "../log.ts";
-import { withTimeLimit } from "./time-limit.ts";
+import { withDeadline } from "./time-limit.ts";
 import { type Within, withVariables } from "./variables.ts";
 
 /** What the pack's generated entry module says about each function. */
@@ -50,9 +50,9 @@ export class Member {
   }
 
   /** Runs `work` on the started function, with the function's own variables. */
-  async use<Result>(work: (loaded: LoadedFunction) => Promise<Result>): Promise<Result> {
-    const loaded = this.loaded ?? (await this.start());
-    return this.#within(() => work(loaded));
+  use<Result>(work: (loaded: LoadedFunction) => Promise<Result>): Promise<Result> {
+    const { loaded } = this;
+    return loaded ? this.#within(() => work(loaded)) : this.start().then(() => this.use(work));
   }
 
   #importPolicies(): Promise<Policy[]> {
@@ -61,7 +61,7 @@ export class Member {
 
   async #start(): Promise<LoadedFunction> {
     const load = async () => loadFunction(await this.#importPolicies(), { ...process.env }, this.log);
-    const loading = withTimeLimit(this.#timeoutSeconds * 1000, () => this.#within(load));
+    const loading = withDeadline(performance.now() + this.#timeoutSeconds * 1000, () => this.#within(load));
     try {
       this.loaded = await loading;
       if (this.loaded) return this.loaded;

@@ -10,12 +10,17 @@ import { type Admitted, readRequest } from "../admit.ts";
 import { HttpError, httpErrorOf } from "../http-error.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Member } from "./member.ts";
-import { withTimeLimit } from "./time-limit.ts";
+import { afterThisTurn, withDeadline } from "./time-limit.ts";
 
 interface Run {
   members: Map<string, Member>;
   phase: AdmissionPhase;
   uid: string | undefined;
+}
+
+interface Asked {
+  reply: PackReply;
+  admitted?: Admitted;
 }
 
 export async function answerPackCall(members: Map<string, Member>, phase: AdmissionPhase, invocation: Invocation) {
@@ -30,15 +35,20 @@ export async function answerPackCall(members: Map<string, Member>, phase: Admiss
 /** Validators that wait for something do so side by side. The others run one at a time, so each is timed alone. */
 async function validate({ policies, timeoutMs }: PackCall, request: AdmissionRequest, run: Run): Promise<PackReply[]> {
   const deadline = performance.now() + timeoutMs;
-  const replies: Promise<PackReply>[] = [];
-  let nextTurn: Promise<void> | undefined;
+  const asked: Promise<Asked>[] = [];
+  let startNext = () => {};
+  let turn: Promise<void> | undefined;
   for (const entry of policies) {
-    const asked = ask(entry, request, deadline, run).then(({ reply }) => reply);
-    replies.push(asked);
-    nextTurn ??= new Promise((resolve) => setImmediate(() => resolve((nextTurn = undefined))));
-    await Promise.race([asked, nextTurn]);
+    // The next validator starts when this one finishes, or when the turn ends and this one is still waiting.
+    if (turn !== afterThisTurn()) void (turn = afterThisTurn()).then(() => startNext());
+    await new Promise<void>((resolve) => {
+      startNext = resolve;
+      const one = ask(entry, request, deadline, run);
+      asked.push(one);
+      void one.then(() => resolve());
+    });
   }
-  return Promise.all(replies);
+  return (await Promise.all(asked)).map(({ reply }) => reply);
 }
 
 async function mutate({ policies, timeoutMs }: PackCall, sent: AdmissionRequest, run: Run) {
@@ -62,7 +72,7 @@ async function ask(
   request: AdmissionRequest,
   deadline: number,
   { members, phase, uid }: Run,
-): Promise<{ reply: PackReply; admitted?: Admitted }> {
+): Promise<Asked> {
   const { name, params = "", podTemplate } = entry;
   const member = members.get(name);
   if (member === undefined) return { reply: { ms: 0, error: missingMember(name) } };
@@ -72,8 +82,14 @@ async function ask(
   const elapsed = () => Math.round((performance.now() - start) * 1000) / 1000;
   try {
     const invocation = { phase, params, podTemplate, wantsDetails: true, uid };
-    const admitted = await withTimeLimit(limitMs, () => member.use((loaded) => loaded.admit(request, invocation)));
-    if (admitted) return { reply: { ms: elapsed(), answer: { ...admitted.response, uid: undefined } }, admitted };
+    const admitted = await withDeadline(start + limitMs, () =>
+      member.use((loaded) => loaded.admit(request, invocation)),
+    );
+    if (admitted) {
+      // The whole call has one uid.
+      admitted.response.uid = undefined;
+      return { reply: { ms: elapsed(), answer: admitted.response }, admitted };
+    }
     member.log("error", `the handler gave no answer within ${Math.round(limitMs)} ms`, { uid });
     return { reply: { ms: elapsed(), timedOutAfterMs: limitMs } };
   } catch (thrown) {
