@@ -61,7 +61,13 @@ function compose(text: string, start: Place): Tree & { problem?: YAMLError } {
   const lines = new LineCounter();
   lines.addNewLine(0);
   const placeOf = (offset: number) => ({ file: start.file, line: start.line + lines.linePos(offset).line - 1 });
-  const composer = new Composer({ schema: "failsafe", uniqueKeys: false, resolveKnownTags: false, strict: false });
+  const composer = new Composer({
+    schema: "failsafe",
+    uniqueKeys: false,
+    resolveKnownTags: false,
+    strict: false,
+    keepSourceTokens: /[|>][-+]?[1-9]/.test(text),
+  });
   const [document, hidden] = composer.compose(tokensWithinLimits(text, lines, placeOf), true, text.length);
   if (hidden !== undefined && document?.errors.length === 0) {
     // kubectl would silently drop the second document.

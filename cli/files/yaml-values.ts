@@ -5,6 +5,7 @@ import { errorAt } from "./document.ts";
 import { MAX_ALIAS_BYTES, MAX_YAML_DEPTH } from "./limits.ts";
 import { rejectAmbiguousItems } from "./yaml-brackets.ts";
 import { resolvePlain, type ScalarValue, toJsonNumber, toKey } from "./yaml-scalars.ts";
+import { blockText, withEscapedBreaks } from "./yaml-strings.ts";
 import { TOO_DEEP, type Tree } from "./yaml-tree.ts";
 
 const STANDARD_TAG = "tag:yaml.org,2002:";
@@ -109,7 +110,7 @@ export class ValueBuilder {
   }
 
   #scalar(node: Scalar.Parsed): ScalarValue {
-    const text = node.type === "QUOTE_DOUBLE" ? this.#unescaped(node) : node.source;
+    const text = node.type === "QUOTE_DOUBLE" ? this.#unescaped(node) : blockText(node, this.#tree.text);
     if (node.tag === undefined) return node.type === "PLAIN" ? resolvePlain(text) : text;
     const tag = node.tag.replace(STANDARD_TAG, "");
     if (tag === "binary") return Buffer.from(text, "base64").toString();
@@ -122,7 +123,7 @@ export class ValueBuilder {
 
   #unescaped(node: Scalar.Parsed): string {
     const written = this.#tree.text.slice(node.range[0], node.range[1]);
-    const standard = written.replace(/\\(u[dD][89a-fA-F]..|.)/g, (sequence, body: string) => {
+    const standard = withEscapedBreaks(written).replace(/\\(u[dD][89a-fA-F]..|.)/g, (sequence, body: string) => {
       if (body === "/" || body.length > 1)
         throw this.#problem(node, `kubectl does not accept the escape ${sequence} in YAML`);
       return body === "'" ? body : sequence;

@@ -42,6 +42,13 @@ export const VALUES: [string, unknown][] = [
     '\n  - a: [\n    "p",\n  q, {r:\n1}\n]\n    b: |\n      ["\n      kept',
     [{ a: ["p", "q", { r: 1 }], b: '["\nkept\n' }],
   ],
+  ['"a\\\n\n  b \\\n  \n\n  c\\\\\n\n  d"', "a\nb \n\nc\\\nd"],
+  ["|2-\n    ", "  "],
+  [
+    "\n  a: |2\n      \n       \n  b: >2-\n      \n      \n  c: |+2\n     \n\n",
+    { a: "  \n   \n", b: "  \n  ", c: " \n\n" },
+  ],
+  ["\n- |2-\n   a\n   \n- b: |1 # c\n    \n\n  d: 1", [" a\n ", { b: " \n", d: 1 }]],
   ['"a"#comment', "a"],
   ["\ta\t# tabs may separate", "a"],
   ["\n  a: 1 # comment\u0085  b: 2\r  c: 3", { a: 1, b: 2, c: 3 }],
