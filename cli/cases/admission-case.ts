@@ -1,4 +1,5 @@
 // A case for a validator or a mutator. It goes through the proxy's routing and chain, with its settings as `params`.
+
 import * as z from "zod";
 import { kindAsWritten, RouteTable, readRouteDefaults, routeOf, routeSchema, strictMap } from "#engine";
 import {
@@ -20,6 +21,7 @@ import type { StartedFunction } from "../local/platform.ts";
 import { requestFor } from "../reviews/request.ts";
 import { diffLines } from "../terminal/diff.ts";
 import { type Case, mismatch } from "./case.ts";
+import { clusterFields, clusterOfCase } from "./case-cluster.ts";
 import { expectationSchema, expectsFailure, failureSchema, unmetExpectations, unmetFailure } from "./expectations.ts";
 import { roundTripMismatches } from "./round-trip.ts";
 
@@ -39,9 +41,19 @@ const requestFields = {
 export function admissionCase(document: Document): Case {
   const caseSchema = strictMap({
     ...requestFields,
+    ...clusterFields,
     expect: expectsFailure(document) ? failureSchema : expectationSchema,
   });
-  const { name, settings: params, podTemplate, object, expect, ...options } = parseDocument(caseSchema, document);
+  const {
+    name,
+    settings: params,
+    podTemplate,
+    object,
+    expect,
+    cluster,
+    can,
+    ...options
+  } = parseDocument(caseSchema, document);
   parseDocument(objectSchema, document, object, ["object"]);
   const request = requestFor(object, options);
   if (options.oldObject) {
@@ -72,7 +84,8 @@ export function admissionCase(document: Document): Case {
     );
     return [...unmet, ...secondPassMismatches(evaluation, again)];
   }
-  return { name, file: document.file, line: document.line, run };
+  const known = clusterOfCase(document, { cluster, can, namespace: options.namespace });
+  return { name, file: document.file, line: document.line, cluster: known, run };
 }
 
 async function evaluateOnce(

@@ -4,6 +4,7 @@ import { addRouteFlags, type RouteFlags } from "../evaluate/flags.ts";
 import { type OpenEvaluator, openEvaluator } from "../evaluate/open.ts";
 import { describeEvaluated, recordOf, Tally } from "../evaluate/report.ts";
 import { formatPlace } from "../files/document.ts";
+import { type ClusterFileFlags, checkedCluster } from "../lookups/checked-cluster.ts";
 import { addRequestFlags, type RequestFlags } from "../reviews/flags.ts";
 import { readInputs } from "../reviews/inputs.ts";
 import { resourcesDefinedBy } from "../reviews/resources.ts";
@@ -13,12 +14,17 @@ import { EXIT, print, printError } from "../terminal/output.ts";
 import { startProgress } from "../terminal/progress.ts";
 import { counted, printableJson } from "../terminal/text.ts";
 
-type Flags = RouteFlags & RequestFlags & { output: "text" | "json" };
+type Flags = RouteFlags & RequestFlags & ClusterFileFlags & { output: "text" | "json" };
 
 export function define(command: Command): void {
   command
     .argument("[files...]", "manifests, saved reviews or folders; - or none for standard input")
     .addOption(new Option("-o, --output <format>", "for people or programs").choices(["text", "json"]).default("text"))
+    .option(
+      "--cluster <file>",
+      "more objects for look-ups to see; repeat it, or name a folder",
+      (file, files: string[] = []) => [...files, file],
+    )
     .addHelpText("after", "\nExit code: 0 all allowed, 1 some denied, 2 could not evaluate.")
     .action(async (files: string[], flags: Flags) => {
       const opened = await openEvaluator(flags);
@@ -33,8 +39,9 @@ export function define(command: Command): void {
   });
 }
 
-async function check(files: string[], flags: Flags, { evaluator, noteGaps }: OpenEvaluator): Promise<void> {
+async function check(files: string[], flags: Flags, { evaluator, lookups, noteGaps }: OpenEvaluator): Promise<void> {
   const { inputs, errors } = await readInputs(files, flags);
+  lookups.use(await checkedCluster(inputs, flags));
   noteGaps(
     knownResources(resourcesDefinedBy(inputs.flatMap(({ request }) => (request.object ? [request.object] : [])))),
   );

@@ -7,6 +7,7 @@ import { addClusterFlags, type ClusterFlags, connect } from "../cluster/connect.
 import { addRouteFlags, type RouteFlags } from "../evaluate/flags.ts";
 import { type OpenEvaluator, openEvaluator } from "../evaluate/open.ts";
 import { Tally } from "../evaluate/report.ts";
+import { ScannedCluster } from "../lookups/scanned-cluster.ts";
 import { collectWords } from "../reviews/flags.ts";
 import { type ScopeFlags, takeInventory } from "../scan/inventory.ts";
 import { policyReportPrinter } from "../scan/policy-reports.ts";
@@ -48,9 +49,14 @@ export function define(command: Command): void {
   });
 }
 
-async function scan(client: ClusterClient, { evaluator, noteGaps }: OpenEvaluator, flags: Flags): Promise<void> {
+async function scan(
+  client: ClusterClient,
+  { evaluator, lookups, noteGaps }: OpenEvaluator,
+  flags: Flags,
+): Promise<void> {
   const { resources } = await new Discovery(client).refresh();
   noteGaps(resources);
+  lookups.use(new ScannedCluster(client));
   const { size, requests, errors } = await takeInventory(client, evaluator.table, resources, flags);
   const progress = startProgress("Scanning", size);
   const printer = PRINTERS[flags.output]();

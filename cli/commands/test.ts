@@ -9,6 +9,7 @@ import { findFunction, templateOf } from "../local/catalogue.ts";
 import { describeLocal } from "../local/describe.ts";
 import type { Platform, StartedFunction } from "../local/platform.ts";
 import type { StackFunction } from "../local/stack.ts";
+import { LookupServer } from "../lookups/lookup-server.ts";
 import { colours } from "../terminal/colours.ts";
 import { addExamples } from "../terminal/help.ts";
 import { EXIT, note, print, printError } from "../terminal/output.ts";
@@ -21,8 +22,9 @@ export function define(command: Command): void {
     .option("--verbose", "show what the functions log")
     .addHelpText("after", "\nExit code: 0 all passed, 1 some failed, 2 some could not run.")
     .action(async (names: string[], flags: { verbose?: boolean }) => {
-      const platform = await startLocalPlatform(flags);
-      await test([...new Set(names)], platform).finally(platform.stop);
+      const lookups = new LookupServer();
+      const platform = await startLocalPlatform(flags, lookups);
+      await test([...new Set(names)], platform, lookups).finally(platform.stop);
     });
   addExamples(command, {
     "Every function in this folder": "faas-admit test",
@@ -30,7 +32,7 @@ export function define(command: Command): void {
   });
 }
 
-async function test(names: string[], platform: Platform): Promise<void> {
+async function test(names: string[], platform: Platform, lookups: LookupServer): Promise<void> {
   const suites = [];
   const errors: string[] = [];
   for (const definition of functionsToTest(names, platform)) {
@@ -50,7 +52,7 @@ async function test(names: string[], platform: Platform): Promise<void> {
   const total = { passed: 0, failed: 0 };
   for (const { name, cases } of suites) {
     try {
-      const failed = await runSuite(await platform.start(name), cases, progress);
+      const failed = await runSuite(await platform.start(name), cases, lookups, progress);
       await noteOwnRoute(name, platform);
       total.failed += failed;
       total.passed += cases.length - failed;
@@ -77,10 +79,16 @@ function functionsToTest(names: string[], { catalogue }: Platform): StackFunctio
 }
 
 /** Returns the number of cases that failed. */
-async function runSuite(target: StartedFunction, cases: Case[], progress: Progress): Promise<number> {
+async function runSuite(
+  target: StartedFunction,
+  cases: Case[],
+  lookups: LookupServer,
+  progress: Progress,
+): Promise<number> {
   let failed = 0;
   await print(colours.bold(target.name));
-  for (const { name, run, ...place } of cases) {
+  for (const { name, run, cluster, ...place } of cases) {
+    lookups.use(cluster);
     const mismatches = await run(target);
     if (mismatches.length === 0) {
       await print(`  ${colours.green("pass")} ${printable(name)}`);

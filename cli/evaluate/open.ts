@@ -1,4 +1,5 @@
 // Sets up the routes and their functions from a command's flags and the proxy's own variables.
+
 import {
   askDescription,
   type ChainOptions,
@@ -13,12 +14,13 @@ import {
   urlSchema,
   withDescriptions,
 } from "#engine";
-import { type ApiResource, InputError, parseInput } from "#protocol";
+import { type ApiResource, InputError, LOOKUP_URL_VARIABLE, parseInput } from "#protocol";
 import { noteCoverageGaps } from "../coverage/notes.ts";
 import { readText } from "../files/sources.ts";
 import { findFunction } from "../local/catalogue.ts";
 import { describeLocal } from "../local/describe.ts";
 import { type Platform, startPlatform } from "../local/platform.ts";
+import { LookupServer } from "../lookups/lookup-server.ts";
 import { note } from "../terminal/output.ts";
 import { Evaluator } from "./evaluator.ts";
 import type { RouteFlags } from "./flags.ts";
@@ -28,6 +30,8 @@ const NO_ROUTE = "found no route, expected --function, --mutating-function, --ro
 export interface OpenEvaluator {
   /** The caller must close it. */
   evaluator: Evaluator;
+  /** The caller says which cluster the policies see, before it evaluates anything. */
+  lookups: LookupServer;
   /** Says where the routes and their functions do not fit, given the kinds that exist. */
   noteGaps(resources: ApiResource[]): void;
 }
@@ -48,7 +52,8 @@ export async function openEvaluator(
   );
   const isLocal = (route: Route) => gateway === undefined && isUsual(route);
   const localNames = routed.admissionRoutes.filter(isLocal).map(nameOf);
-  const platform = localNames.length > 0 ? await startLocalPlatform(flags) : undefined;
+  const lookups = new LookupServer();
+  const platform = localNames.length > 0 ? await startLocalPlatform(flags, lookups) : undefined;
   platform?.share(localNames);
 
   const callees = new Map(
@@ -76,6 +81,7 @@ export async function openEvaluator(
       prepare,
       onClose: platform?.stop,
     }),
+    lookups,
     noteGaps: (resources) =>
       noteCoverageGaps(gapsOf(withDescriptions(routed, descriptionOf), descriptionOf, resources)),
   };
@@ -90,8 +96,13 @@ function nameOf(route: Route): string {
   return splitFunctionName(route.function, "").name;
 }
 
-export function startLocalPlatform({ verbose }: { verbose?: boolean }): Promise<Platform> {
-  return startPlatform({ onLog: verbose ? (name, line) => note(`${name}: ${line}`) : undefined });
+/** Stopping the platform closes `lookups` too. */
+export async function startLocalPlatform({ verbose }: { verbose?: boolean }, lookups: LookupServer): Promise<Platform> {
+  const platform = await startPlatform({
+    environment: { [LOOKUP_URL_VARIABLE]: await lookups.listen() },
+    onLog: verbose ? (name, line) => note(`${name}: ${line}`) : undefined,
+  });
+  return { ...platform, stop: () => platform.stop().finally(() => lookups.close()) };
 }
 
 /** GATEWAY_URL and FUNCTION_URL say where the proxy finds functions inside a cluster, so only the flag counts. */

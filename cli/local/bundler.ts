@@ -33,14 +33,15 @@ export async function bundle(
     onBundle(bundleOf(program.name, result));
   }
 
+  const options = await program.buildOptions();
   const builder = await context({
-    ...(await program.buildOptions()),
+    ...options,
     write: false,
     metafile: true,
     // The source map lets a logged stack trace show the handler's own lines. It slows the start, so only `dev` has it.
     sourcemap: watch && "inline",
     sourcesContent: false,
-    plugins: [{ name: "deliver", setup: (build) => build.onEnd(deliver) }],
+    plugins: [...(options.plugins ?? []), { name: "deliver", setup: (build) => build.onEnd(deliver) }],
   });
   if (watch) await builder.watch();
   // A build error has already been passed to `onBundle`.

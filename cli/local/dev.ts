@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, isIPv4, isIPv6 } from "node:net";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import * as z from "zod";
 import { createAuthority, issueServerCertificate } from "#controller";
 import { type Environment, loadRoutes, readRoutesFile, readVariables, splitFunctionName } from "#engine";
@@ -51,7 +51,10 @@ export async function startDev(variables: Environment): Promise<Dev> {
     port: own.GATEWAY_PORT ?? (await usualOrFreePort(8080, LOOPBACK)),
     watch: true,
     packs: packsIn(given),
-    environment: { LOG_LEVEL: logLevel },
+    environment: {
+      LOG_LEVEL: logLevel,
+      LOOKUP_KUBECONFIG: given.LOOKUP_KUBECONFIG ? resolve(given.LOOKUP_KUBECONFIG) : "",
+    },
     onLog: (name, line) => note(`${name} | ${line}`),
     onEvent: note,
   });

@@ -1,11 +1,22 @@
-// Denies a new Namespace if a NamespaceReservation has the same name. If the lookup fails, the call fails too.
-import { validate } from "faas-admit";
-import { connect } from "./reservations.ts";
+// Denies a new Namespace if a NamespaceReservation has the same name. If the look-up fails, the call fails too.
+import { defineKind, validate } from "faas-admit";
+import * as z from "zod";
 
+const NamespaceReservation = defineKind({
+  group: "faas-admit.example.com",
+  kind: "NamespaceReservation",
+  scope: "Cluster",
+  versions: { v1: z.object({}) },
+});
+
+// A cache would not help: most names are free, and a `get` that misses asks the API server anyway.
+const lookups = [{ kind: NamespaceReservation, cache: false }];
 const field = "metadata.name";
 
-export default validate("Namespace", { operations: ["CREATE"], setup: connect }, async ({ name, state }) => {
+export default validate("Namespace", { operations: ["CREATE"], lookups }, async ({ name, cluster }) => {
   // The API server makes a name from `generateName` before it calls a validator.
   if (name === "") return { field, message: `${field}: found nothing, expected a name` };
-  if (await state.isReserved(name)) return { field, message: `${field}: ${JSON.stringify(name)} is reserved` };
+  if (await cluster.get(NamespaceReservation, name)) {
+    return { field, message: `${field}: ${JSON.stringify(name)} is reserved` };
+  }
 });

@@ -28,7 +28,7 @@ export function bundleOptions({ templateFolder, handlerFolder, outfile }: Bundle
     import policies from ${JSON.stringify(handlerIn(handlerFolder))};
     import { serve } from "./server/serve.ts";
     await serve(policies, ${JSON.stringify(digest)});`;
-  return optionsFor(entry, templateFolder, outfile);
+  return optionsFor(entry, [handlerFolder], templateFolder, outfile);
 }
 
 export interface PackedFunction {
@@ -48,7 +48,12 @@ export function packOptions(functions: PackedFunction[], templateFolder: string,
     import "./server/stray-errors.ts";
     import { servePack } from "./server/pack/serve.ts";
     await servePack([${members.join()}]);`;
-  return optionsFor(entry, templateFolder, outfile);
+  return optionsFor(
+    entry,
+    functions.map(({ handlerFolder }) => handlerFolder),
+    templateFolder,
+    outfile,
+  );
 }
 
 /** A hash of a handler and of the source files that it imports. It does not depend on their paths or line endings. */
@@ -74,7 +79,36 @@ function handlerIn(folder: string): string {
   return resolve(folder, "handler.ts");
 }
 
-function optionsFor(entry: string, templateFolder: string, outfile: string): BuildOptions {
+/** Leaves the Kubernetes client out, unless the word "lookups" is in the handlers' code. It would slow every start. */
+function lookupsOnlyIfUsed(handlerFolders: string[], template: string): Plugin {
+  return {
+    name: "lookups-only-if-used",
+    setup(build) {
+      build.onLoad({ filter: /[\\/]server[\\/]lookups[\\/]open\.ts$/ }, async () => {
+        const handlers = await build.esbuild
+          .build({
+            entryPoints: handlerFolders.map(handlerIn),
+            external: ["faas-admit", "zod"],
+            nodePaths: build.initialOptions.nodePaths,
+            outdir: template,
+            bundle: true,
+            minifyWhitespace: true,
+            format: "esm",
+            platform: "node",
+            tsconfigRaw: {},
+            write: false,
+            logLevel: "silent",
+          })
+          .catch(() => undefined);
+        if (handlers?.outputFiles.some(({ text }) => /\blookups\b/.test(text)) ?? true) return undefined;
+        const message = 'the bundler did not see the word "lookups" in the handler: write that option out';
+        return { contents: `export function openLookups() { throw new Error(${JSON.stringify(message)}); }` };
+      });
+    },
+  };
+}
+
+function optionsFor(entry: string, handlerFolders: string[], templateFolder: string, outfile: string): BuildOptions {
   const template = resolve(templateFolder);
   return {
     stdin: { contents: entry, resolveDir: template, sourcefile: "entry.js" },
@@ -88,6 +122,7 @@ function optionsFor(entry: string, templateFolder: string, outfile: string): Bui
     // A tsconfig.json above the handler is not there when the image is built, so it must not count here either.
     tsconfigRaw: {},
     banner: { js: BANNER },
+    plugins: [lookupsOnlyIfUsed(handlerFolders, template)],
     logLevel: "silent",
   };
 }

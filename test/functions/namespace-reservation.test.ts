@@ -1,5 +1,4 @@
 // The function against a stand-in API server, for the answers that a real one seldom gives.
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { faasAdmit, writeFiles } from "../cli/command.ts";
@@ -10,10 +9,10 @@ import { requestFor } from "../support/reviews.ts";
 
 const ANSWERS: Record<string, [number, object | string]> = {
   taken: [200, { metadata: { name: "taken" } }],
-  free: [404, { message: "not found", details: { name: "free" } }],
+  free: [404, { kind: "Status", message: "not found", details: { name: "free" } }],
   "no-group": [404, "404 page not found"],
-  "no-resource": [404, { message: "the server could not find the requested resource", details: {} }],
-  forbidden: [403, { message: "no rights", details: { name: "forbidden" } }],
+  "no-resource": [404, { kind: "Status", message: "the server could not find the requested resource", details: {} }],
+  forbidden: [403, { kind: "Status", message: "no rights", details: { name: "forbidden" } }],
   broken: [500, "oops"],
 };
 
@@ -62,10 +61,10 @@ test("a reserved name is denied, and a free one allowed", async () => {
 test.each([
   ["no-group", "does not serve namespacereservations.faas-admit.example.com"],
   ["no-resource", "does not serve namespacereservations.faas-admit.example.com"],
-  ["forbidden", "HTTP 403: no rights"],
-  ["broken", "HTTP 500"],
+  ["forbidden", '"resources":["namespacereservations"],"verbs":["get"]}: no rights'],
+  ["broken", "500 oops"],
   ["reset", "socket hang up"],
-  ["silent", "no answer within 5 s"],
+  ["silent", "no answer in 5 s"],
 ])("the look-up %s is a failure", async (name, cause) => {
   expect(await create(name)).toMatchObject({
     status: 500,
@@ -89,7 +88,7 @@ test("the user's own kubeconfig is not used, by the function or under check", as
       env: variables,
       input: JSON.stringify(namespace("taken")),
     });
-  expect((await check(env)).code).toBe(2);
+  expect((await check(env)).code).toBe(0);
   expect(asked).toHaveLength(before);
   expect(await check({ RESERVATIONS_KUBECONFIG: kubeconfig })).toMatchObject({
     code: 1,
@@ -104,12 +103,4 @@ test("a kubeconfig that cannot be read stops the start, and is not quoted", asyn
   expect(await started.exited).toBe(1);
   expect(started.stdout()).toContain("cannot read the kubeconfig");
   expect(started.stdout()).not.toContain("marker");
-});
-
-test("its image gets the client that these tests run", () => {
-  const versionIn = (folder: string) =>
-    JSON.parse(readFileSync(join(ROOT, folder, "package-lock.json"), "utf8")).packages[
-      "node_modules/@kubernetes/client-node"
-    ].version;
-  expect(versionIn("functions/namespace-reservation")).toBe(versionIn("."));
 });

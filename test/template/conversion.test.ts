@@ -163,11 +163,11 @@ test("an object that cannot be converted is a failure, but can lose its finalize
 test.each([
   ["requiredlabel", []],
   ["todo-list", ["sdk/custom/"]],
-  ["namespace-reservation", ["@kubernetes/client-node/"]],
+  ["namespace-reservation", ["sdk/custom/", "kube/"]],
 ])("of the heavy parts, %s bundles only %j", async (name, parts) => {
   const paths = { templateFolder: TEMPLATE, handlerFolder: join(ROOT, "functions", name), outfile: "function.mjs" };
   const { metafile } = await build({ ...bundleOptions(paths), write: false, metafile: true });
   const inputs = Object.entries(metafile.outputs["function.mjs"].inputs).filter(([, input]) => input.bytesInOutput > 0);
   const isBundled = (part: string) => inputs.some(([path]) => path.includes(part));
-  expect(["sdk/custom/", "@kubernetes/client-node/"].filter(isBundled)).toEqual(parts);
+  expect(["sdk/custom/", "kube/", "@kubernetes/client-node/"].filter(isBundled)).toEqual(parts);
 });

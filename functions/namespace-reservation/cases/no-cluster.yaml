@@ -1,4 +1,3 @@
-# Cases run with no cluster, so they cannot show a name that is reserved or free: that takes a look-up.
 name: a new Namespace that cannot be looked up is not let in
 object:
   apiVersion: v1

@@ -10,6 +10,7 @@ import {
   type PackReply,
   POD_TEMPLATE_HEADER,
   packAnswerSchema,
+  TIMEOUT_HEADER,
   timeLimitOf,
 } from "#protocol";
 import type { Caller } from "../call/caller.ts";
@@ -56,6 +57,7 @@ export async function sendToFunction({ route, shares }: Turn, sending: Sending):
   if (route.params !== undefined) headers[PARAMS_HEADER] = route.params;
   if (podTemplate !== undefined) headers[POD_TEMPLATE_HEADER] = podTemplate;
   const timeoutMs = timeLimitOf({ timeoutMs: timeoutOf(route), shares }, caller.remainingMs);
+  headers[TIMEOUT_HEADER] = String(Math.ceil(timeoutMs));
   const answer = await client.call({ url: route.url, headers, body: bytesFor(route, state), timeoutMs }, caller);
   return { body: answer instanceof CallFailure ? answer : parseAnswer(answer) };
 }

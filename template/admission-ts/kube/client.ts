@@ -60,6 +60,11 @@ export class ClusterClient {
     this.#transport = new Transport(connection);
   }
 
+  /** The namespace of the Pod, or of the kubeconfig's context. */
+  get namespace(): string | undefined {
+    return this.#connection.namespace;
+  }
+
   async get<Schema extends z.ZodType>(path: string, schema: Schema): Promise<z.output<Schema>> {
     return bodyOf(await this.send("GET", path), schema, `GET ${path}`);
   }
@@ -108,6 +113,11 @@ export class ClusterClient {
     });
     if (response.statusCode === 200) return response;
     throw errorOf(await answerOf(response), `GET ${path.split("?")[0]}`);
+  }
+
+  /** Call it when a connection has failed, because the others are likely dead too. */
+  dropIdleConnections(): void {
+    this.#transport.dropIdleConnections();
   }
 
   close(): void {
@@ -159,6 +169,7 @@ const statusSchema = z.object({
   kind: z.literal("Status"),
   message: z.string(),
   reason: z.string().optional(),
+  details: z.object({ name: z.string().optional() }).optional(),
   metadata: z.object({ continue: z.string().optional() }).optional(),
 });
 

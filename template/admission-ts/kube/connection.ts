@@ -28,24 +28,30 @@ export interface Connection {
   serverName?: string | undefined;
   skipsVerification?: boolean | undefined;
   proxy?: URL | undefined;
+  namespace?: string | undefined;
   /** Sent with every request. */
   headers?: Record<string, string | string[]>;
 }
 
 export const SERVICE_ACCOUNT_FOLDER = "/var/run/secrets/kubernetes.io/serviceaccount";
 
-/** `folder` holds `token` and `ca.crt`, as the kubelet mounts them. */
+/** `folder` holds `token`, `ca.crt` and `namespace`, as the kubelet mounts them. Each is read when it is needed. */
 export function podConnection(folder = SERVICE_ACCOUNT_FOLDER): Connection {
   const { KUBERNETES_SERVICE_HOST: host = "", KUBERNETES_SERVICE_PORT: port = "443" } = process.env;
   const server = `https://${isIPv6(host) ? `[${host}]` : host}:${port}`;
   if (!URL.canParse(server)) {
     throw new InputError(`KUBERNETES_SERVICE_HOST and KUBERNETES_SERVICE_PORT: found ${server}, expected an address`);
   }
-  const what = "the Pod's service account";
+  const read = (name: string) => readCredentialFile(join(folder, name), "the Pod's service account");
   return {
     server: new URL(server),
-    ca: readCredentialFile(join(folder, "ca.crt"), what),
-    credentials: { current: () => ({ authorization: bearer(readCredentialFile(join(folder, "token"), what)) }) },
+    get ca() {
+      return read("ca.crt");
+    },
+    get namespace() {
+      return read("namespace").trim();
+    },
+    credentials: { current: () => ({ authorization: bearer(read("token")) }) },
   };
 }
 

@@ -4,4 +4,6 @@ export { type Connection, hostOf, podConnection, portOf, readCredentialFile } fr
 export { Discovery } from "./discovery.ts";
 export { connectionOf, loadOwnKubeConfig, parseProxyUrl } from "./kubeconfig.ts";
 export { readKubeConfig } from "./kubeconfig-file.ts";
+export { asLookedUp, explainReadError, getObject, mayAccess } from "./objects.ts";
 export { type Collection, listItems, listNamespaces, type Namespace, pathOf, sizeOf } from "./pages.ts";
+export { WatchedCollection } from "./watch.ts";

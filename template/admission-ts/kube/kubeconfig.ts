@@ -8,7 +8,7 @@ import { credentialsOf, impersonationOf, pemOf } from "./kubeconfig-user.ts";
 import { PROXY_PROTOCOLS } from "./tunnel.ts";
 
 const text = z.string().nullish();
-const contextSchema = z.object({ cluster: text, user: text });
+const contextSchema = z.object({ cluster: text, user: text, namespace: text });
 const clusterSchema = z.object({
   server: z.string().min(1),
   "tls-server-name": text,
@@ -65,6 +65,7 @@ export function connectionOf(config: KubeConfig, contextName = config.currentCon
     server,
     ca,
     skipsVerification,
+    namespace: context.namespace || undefined,
     serverName: cluster["tls-server-name"] ?? undefined,
     proxy: cluster["proxy-url"] ? parseProxyUrl(cluster["proxy-url"], `${entry.place}: proxy-url`) : undefined,
     // Like kubectl, never send credentials in clear text.

@@ -11,7 +11,11 @@ const MAX_PAGE = 500;
 const PAGE_BYTES = 256 * 1024;
 
 const pageSchema = z.object({
-  metadata: z.object({ continue: z.string().optional(), remainingItemCount: z.number().optional() }),
+  metadata: z.object({
+    resourceVersion: z.string().optional(),
+    continue: z.string().optional(),
+    remainingItemCount: z.number().optional(),
+  }),
   items: z.array(jsonObjectSchema),
 });
 
@@ -20,12 +24,19 @@ export interface Collection {
   labelSelector?: string | undefined;
 }
 
-export function pathOf({ group, version, resource }: ServedResource, namespace?: string): string {
+export function pathOf(
+  { group, version, resource }: Pick<ServedResource, "group" | "version" | "resource">,
+  namespace?: string,
+): string {
   const root = group === "" ? `/api/${version}` : `/apis/${group}/${version}`;
   return namespace === undefined ? `${root}/${resource}` : `${root}/namespaces/${namespace}/${resource}`;
 }
 
 export async function* listItems(client: ClusterClient, collection: Collection): AsyncGenerator<JsonObject> {
+  for await (const { items } of listPages(client, collection)) yield* items;
+}
+
+export async function* listPages(client: ClusterClient, collection: Collection) {
   let limit = FIRST_PAGE;
   let token: string | undefined;
   do {
@@ -39,7 +50,7 @@ export async function* listItems(client: ClusterClient, collection: Collection):
     const { metadata, items } = bodyOf(answer, pageSchema, `GET ${collection.path}`);
     token = metadata.continue;
     limit = Math.min(Math.ceil((PAGE_BYTES * items.length) / answer.text.length) || limit, MAX_PAGE);
-    yield* items;
+    yield { items, resourceVersion: metadata.resourceVersion };
   } while (token);
 }
 

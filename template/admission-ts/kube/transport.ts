@@ -52,7 +52,6 @@ export class Transport {
     });
   }
 
-  /** When one connection has failed, the others are likely dead too. */
   dropIdleConnections(): void {
     for (const socket of Object.values(this.#agent?.freeSockets ?? {}).flat()) socket?.destroy();
   }

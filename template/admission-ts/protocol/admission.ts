@@ -48,6 +48,7 @@ export const admissionRequestSchema = z.looseObject({
   options: jsonObjectSchema.nullish(),
 });
 export type AdmissionRequest = z.output<typeof admissionRequestSchema>;
+export type User = AdmissionRequest["userInfo"];
 
 const text = z.string().nullish();
 

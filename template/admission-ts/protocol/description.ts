@@ -1,8 +1,10 @@
 // How a function says what its policies cover.
+
 import * as z from "zod";
 import { OPERATIONS, type Operation } from "./admission.ts";
 import { PHASES } from "./headers.ts";
 import { isBuiltInWorkload } from "./kinds.ts";
+import { lookupSchema } from "./lookups.ts";
 import { POD_CHANGING_SUBRESOURCES, SUBRESOURCE_KINDS } from "./subresources.ts";
 
 /** A GET of this path runs no handler in any function: of-watchdog answers it itself, and ignores the query. */
@@ -19,8 +21,12 @@ const policyDescriptionSchema = z.object({
     .optional(),
   operations: z.array(z.enum(OPERATIONS)).readonly().optional(),
   subresources: z.array(z.string()).readonly().optional(),
+  lookups: z.array(lookupSchema).optional(),
 });
 export type PolicyDescription = z.output<typeof policyDescriptionSchema>;
+
+/** The part that says which requests a policy is about. */
+export type Coverage = Omit<PolicyDescription, "lookups">;
 
 export const functionDescriptionSchema = z.object({
   policies: z.array(policyDescriptionSchema),
@@ -41,7 +47,7 @@ export interface RequestShape {
 }
 
 /** Both the SDK and the proxy ask this, so they cannot disagree about what a policy covers. */
-export function policyApplies(policy: PolicyDescription, request: RequestShape): boolean {
+export function policyApplies(policy: Coverage, request: RequestShape): boolean {
   const { form, kinds, subresources } = policy;
   const { subresource, operation } = request;
   if (!operationsOf(policy).includes(operation)) return false;
@@ -56,7 +62,7 @@ export function policyApplies(policy: PolicyDescription, request: RequestShape):
 
 const WRITES: readonly Operation[] = ["CREATE", "UPDATE"];
 
-function operationsOf({ phase, form, operations }: PolicyDescription): readonly Operation[] {
+function operationsOf({ phase, form, operations }: Coverage): readonly Operation[] {
   return operations ?? (form === "request" && phase === "validate" ? OPERATIONS : WRITES);
 }
 

@@ -19,3 +19,6 @@ export const POD_TEMPLATE_HEADER = "x-admission-pod-template";
 
 /** Sent by a caller that reads `status.details.causes` and `skipped` in the answer. */
 export const DETAILS_HEADER = "x-admission-details";
+
+/** How many milliseconds the caller will wait for the answer. */
+export const TIMEOUT_HEADER = "x-admission-timeout-ms";

@@ -17,6 +17,7 @@ export * from "./known-resources.ts";
 export * from "./label-selector.ts";
 export * from "./labels.ts";
 export * from "./limits.ts";
+export * from "./lookups.ts";
 export * from "./names.ts";
 export * from "./pack.ts";
 export * from "./parse-input.ts";

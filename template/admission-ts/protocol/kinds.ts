@@ -99,3 +99,7 @@ export function pluralOf(kind: string): string {
 export function isSecret({ group, kind }: { group: string; kind: string }): boolean {
   return group === "" && kind === "Secret";
 }
+
+export function isNamespace({ group, kind }: { group: string; kind: string }): boolean {
+  return group === "" && kind === "Namespace";
+}

@@ -7,3 +7,6 @@ const NAME = "[A-Za-z0-9](?:[\\w.-]{0,61}[A-Za-z0-9])?";
 
 export const LABEL_KEY = new RegExp(`^(?:${PREFIX})?${NAME}$`);
 export const LABEL_VALUE = new RegExp(`^(?:${NAME})?$`);
+
+/** The API server gives every Namespace this label. */
+export const NAMESPACE_NAME_LABEL = "kubernetes.io/metadata.name";

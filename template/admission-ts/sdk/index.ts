@@ -5,6 +5,7 @@ export type { WorkloadKind } from "../protocol/kinds.ts";
 export type { Violation } from "../protocol/violation.ts";
 export { type CustomKind, defineKind } from "./custom/kind.ts";
 export type { KindName, ObjectOf } from "./kinds.ts";
+export type { Cluster, LookupOption } from "./lookups.ts";
 export { mutate, mutateAny, validate, validateAny } from "./objects.ts";
 export * from "./pods/index.ts";
 export type { Policy, PolicyOptions } from "./policy.ts";

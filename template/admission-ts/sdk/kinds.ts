@@ -1,10 +1,11 @@
 // The built-in kinds that a policy can name, each with its type.
 import type * as k8s from "@kubernetes/client-node";
+import type * as z from "zod";
 import { InputError } from "../protocol/errors.ts";
-import { BUILT_IN_KINDS } from "../protocol/kinds.ts";
+import type { JsonObject } from "../protocol/json.ts";
+import { BUILT_IN_KINDS, type KindInfo } from "../protocol/kinds.ts";
 import { SUBRESOURCE_KINDS } from "../protocol/subresources.ts";
 import { describeValue } from "../protocol/text.ts";
-import type { CustomKind } from "./custom/kind.ts";
 import type { AnyObject, Wire } from "./wire.ts";
 
 type Streams = { container?: string; stdin?: boolean; stdout?: boolean; stderr?: boolean; tty?: boolean };
@@ -73,6 +74,16 @@ interface Models {
 
 export type KindName = keyof Models;
 
+/** What types and look-ups need of a custom kind. */
+export interface DefinedKind<Fields = unknown> {
+  /** The hub version's. */
+  readonly schema: z.ZodType<Fields>;
+  /** Where the API server has the hub version. */
+  readonly served: KindInfo & { version: string };
+  /** Returns a stored object in the hub version, with its defaults. */
+  decode(object: JsonObject): JsonObject;
+}
+
 /**
  * The type of a built-in kind, or of a custom kind's hub version.
  *
@@ -80,8 +91,8 @@ export type KindName = keyof Models;
  * const isPublic = (service: ObjectOf<"Service">) => service.spec?.type === "LoadBalancer";
  * const isUrgent = (list: ObjectOf<typeof TodoList>) => list.spec.priority === "high";
  */
-export type ObjectOf<Kind extends KindName | CustomKind> = AnyObject &
-  (Kind extends KindName ? Wire<Models[Kind]> : Kind extends CustomKind<infer Fields> ? Fields : never);
+export type ObjectOf<Kind extends KindName | DefinedKind> = AnyObject &
+  (Kind extends KindName ? Wire<Models[Kind]> : Kind extends DefinedKind<infer Fields> ? Fields : never);
 
 /** The bundler does not check types, so the name is checked here. A policy for a misspelt kind would allow everything. */
 export function groupOf(name: unknown): string {

@@ -1,12 +1,15 @@
 // What a handler file exports. The server uses the SDK only through these types.
+
 import * as z from "zod";
 import { type AdmissionRequest, OPERATIONS, type Operation } from "../protocol/admission.ts";
 import type { ConvertedKind } from "../protocol/conversion.ts";
-import type { PolicyDescription } from "../protocol/description.ts";
+import type { Coverage } from "../protocol/description.ts";
 import { InputError } from "../protocol/errors.ts";
 import type { JsonObject } from "../protocol/json.ts";
 import { parseInput } from "../protocol/parse-input.ts";
 import type { Violation } from "../protocol/violation.ts";
+import type { Deadline } from "./deadline.ts";
+import { type Cluster, declaredLookups, type LookupOption } from "./lookups.ts";
 
 export type SettingsSchema<Settings> = z.ZodType<Settings> & { shape: z.core.$ZodShape };
 
@@ -17,6 +20,8 @@ export interface PolicyOptions<Settings = unknown, State = unknown> {
   settings?: SettingsSchema<Settings>;
   /** Runs once, before the function reports healthy. The handler gets its result as `state`. */
   setup?: () => State | Promise<State>;
+  /** The kinds that the handler reads through `cluster`. Its caches and its RBAC are made from this list. */
+  lookups?: readonly LookupOption[];
 }
 
 /** An AdmissionRequest, with what its route adds. */
@@ -31,6 +36,8 @@ export interface PolicyCall<Settings = unknown, State = unknown> {
   request: RoutedRequest;
   settings: Settings;
   state: State;
+  cluster: Cluster;
+  deadline: Deadline;
   log(message: string, fields?: Record<string, unknown>): void;
 }
 
@@ -45,7 +52,7 @@ export interface Decision {
 
 export interface AdmissionPolicy<Settings = unknown, State = unknown>
   extends Omit<PolicyOptions<Settings, State>, "operations">,
-    PolicyDescription {
+    Coverage {
   evaluate(call: PolicyCall<Settings, State>): Promise<Decision>;
 }
 
@@ -67,6 +74,7 @@ export const optionsSchema = z.strictObject({
   operations: z.array(z.enum(OPERATIONS)).min(1, "expected at least one operation").optional(),
   settings: z.custom(isObjectSchema, "expected a z.object() of zod 4").optional(),
   setup: z.custom(isFunction, "expected a function").optional(),
+  lookups: z.array(z.unknown()).optional(),
 });
 
 export function readArguments<Options extends object, Handler>(
@@ -88,6 +96,8 @@ export function definePolicy<Settings, State>(policy: AdmissionPolicy<Settings, 
   if (policy.phase === "mutate" && readOnly) {
     throw new InputError(`operations: found "${readOnly}" in a mutator, expected "CREATE" or "UPDATE"`);
   }
+  // This throws for a mistake in the list.
+  declaredLookups(policy);
   defined.add(policy);
   return policy;
 }

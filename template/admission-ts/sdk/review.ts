@@ -1,11 +1,14 @@
 // What every handler is given, and what it may give back.
+
 import * as z from "zod";
 import type { AdmissionRequest, Operation } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import { valueAt } from "../protocol/json.ts";
 import { asWarning, describeValue } from "../protocol/text.ts";
 import type { Violation } from "../protocol/violation.ts";
+import type { Deadline } from "./deadline.ts";
 import { lazyFields } from "./lazy-fields.ts";
+import type { Cluster } from "./lookups.ts";
 import { type Decision, isFunction, type PolicyCall } from "./policy.ts";
 import { copyOf, type Subject } from "./subject.ts";
 import { hasShape } from "./wire.ts";
@@ -26,6 +29,10 @@ export interface Review<Settings = unknown, State = unknown> {
   readonly settings: Settings;
   /** What `setup` returned. */
   readonly state: State;
+  /** Reads the kinds that the option `lookups` names. */
+  readonly cluster: Cluster;
+  /** Aborts just before the caller stops waiting. Pass it to `fetch`. */
+  readonly signal: AbortSignal;
   /** The whole AdmissionRequest. */
   readonly request: AdmissionRequest;
   /** Shows the user a warning, whether the request is allowed or not. */
@@ -47,6 +54,7 @@ export interface ObjectReview<Shape, Settings = unknown, State = unknown> extend
 }
 
 const withRequest = lazyFields({ request: (subject: Subject) => subject.request });
+const withSignal = lazyFields({ signal: (deadline: Deadline) => deadline.signal });
 
 const withObjectFields = lazyFields({
   object: (subject: Subject): unknown => subject.object,
@@ -65,7 +73,7 @@ export function withObjects<Shape, Settings, State>(
 
 /** Calls `handle`, and gathers its violations and warnings. */
 export async function runHandler<Settings, State>(
-  { request, settings, state, log }: PolicyCall<Settings, State>,
+  { request, settings, state, cluster, deadline, log }: PolicyCall<Settings, State>,
   subject: Subject,
   handle: Handler<Review<Settings, State>>,
 ): Promise<Decision> {
@@ -82,8 +90,9 @@ export async function runHandler<Settings, State>(
     state,
     warn: (text: string) => void warnings.push(asWarning(String(text))),
     log,
+    cluster,
   };
-  const returned = await handle(withRequest(review, subject));
+  const returned = await handle(withSignal(withRequest(review, subject), deadline));
   return { violations: violationsIn(returned), warnings };
 }
 

@@ -1,4 +1,5 @@
 // Runs a function's policies on one AdmissionRequest, and makes one AdmissionResponse of their decisions.
+
 import { type AdmissionRequest, type AdmissionResponse, admissionRequestSchema } from "../protocol/admission.ts";
 import { createPatch } from "../protocol/create-patch.ts";
 import { policyApplies, type RequestShape } from "../protocol/description.ts";
@@ -7,6 +8,7 @@ import { type Json, valueAt } from "../protocol/json.ts";
 import { explain } from "../protocol/parse-input.ts";
 import { encodePatch } from "../protocol/patch.ts";
 import { joinViolations, violationText } from "../protocol/violation.ts";
+import { NO_CLUSTER } from "../sdk/lookups.ts";
 import { isWorkload } from "../sdk/pods/workloads.ts";
 import type { AdmissionPolicy, Decision, RoutedRequest } from "../sdk/policy.ts";
 import { HttpError, httpErrorOf, noteSecret } from "./http-error.ts";
@@ -24,11 +26,14 @@ export async function admit(
   policies: AdmissionPolicy[],
   resources: Resources,
 ): Promise<Admitted> {
-  const isSecret = noteSecret(request);
+  let isSecret = noteSecret(request);
   const { podTemplate } = invocation;
+  const onSecret = () => {
+    isSecret = noteSecret({ kind: { group: "", kind: "Secret" } });
+  };
   try {
     const routed = podTemplate ? { ...request, podTemplate: podTemplate.split(".") } : request;
-    const admitted = await respond(routed, policies, resources, invocation);
+    const admitted = await respond(routed, policies, resources, invocation, onSecret);
     const { kind, operation, namespace, name } = request;
     // The violations are not logged, because they may quote the object.
     const fields = { uid: invocation.uid, kind: kind.kind, operation, namespace, name };
@@ -53,17 +58,21 @@ export function readRequest(body: Json): AdmissionRequest {
 async function respond(
   original: RoutedRequest,
   policies: AdmissionPolicy[],
-  { settingsOf, stateOf, log }: Resources,
-  { uid, wantsDetails }: Omit<Invocation, "body">,
+  { settingsOf, stateOf, clusters, log }: Resources,
+  { uid, wantsDetails, deadline }: Omit<Invocation, "body">,
+  onSecret: () => void,
 ): Promise<Admitted> {
   const decisions: Decision[] = [];
   let request = original;
   for (const phase of PHASES) {
     for (const policy of policies) {
       if (policy.phase !== phase || !policyApplies(policy, shapeOf(request))) continue;
+      const settings = settingsOf(policy);
       const decision = await policy.evaluate({
         request,
-        settings: settingsOf(policy),
+        settings,
+        cluster: clusters.get(policy)?.({ request, deadline, settings, onSecret }) ?? NO_CLUSTER,
+        deadline,
         state: stateOf(policy),
         log: (message, fields) => log("info", message, { ...fields, uid }),
       });

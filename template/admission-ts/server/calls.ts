@@ -1,4 +1,5 @@
 // Reads a call and answers it, within the limits on time, size and calls at once.
+
 import type { IncomingMessage } from "node:http";
 import { messageOf } from "../protocol/errors.ts";
 import {
@@ -8,9 +9,11 @@ import {
   PHASE_HEADER,
   type Phase,
   POD_TEMPLATE_HEADER,
+  TIMEOUT_HEADER,
 } from "../protocol/headers.ts";
 import { type Json, parseJson } from "../protocol/json.ts";
 import { MAX_CONVERSION_BYTES, MAX_REVIEW_BYTES, MIB } from "../protocol/limits.ts";
+import { Deadline } from "../sdk/deadline.ts";
 import type { Config } from "./config.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
 import type { Invocation } from "./invocation.ts";
@@ -39,8 +42,10 @@ export function callHandler(config: Config, log: Log) {
   return function handleCall(request: IncomingMessage, reply: SendReply, target: CallTarget): void {
     const { maxBytes } = target;
     const maxBytesInFlight = 2 * maxBytes;
+    const limitMs = config.CALL_TIMEOUT_SECONDS * 1000;
     const invocation: Invocation = {
       body: null,
+      deadline: new Deadline(Math.min(Number(headerOf(request, TIMEOUT_HEADER)) || limitMs, limitMs)),
       phase: headerOf(request, PHASE_HEADER),
       params: headerOf(request, PARAMS_HEADER) ?? "",
       podTemplate: headerOf(request, POD_TEMPLATE_HEADER),
@@ -95,7 +100,7 @@ export function callHandler(config: Config, log: Log) {
       if (release()) reply(200, response);
     }
 
-    const timer = setTimeout(timeOut, config.CALL_TIMEOUT_SECONDS * 1000);
+    const timer = setTimeout(timeOut, limitMs);
     request.on("data", take);
     request.on("end", () => answer().catch(fail));
     // The caller closed the connection before the end of the body.

@@ -6,14 +6,16 @@ import type { PolicyDescription } from "../protocol/description.ts";
 import { InputError } from "../protocol/errors.ts";
 import { PHASES, type Phase } from "../protocol/headers.ts";
 import { valueAt } from "../protocol/json.ts";
+import { type Lookup, namesIn } from "../protocol/lookups.ts";
 import { describeValue } from "../protocol/text.ts";
+import { declaredLookups } from "../sdk/lookups.ts";
 import { type AdmissionPolicy, isPolicy, type Policy } from "../sdk/policy.ts";
 import { type Admitted, admit, readRequest } from "./admit.ts";
 import { convert } from "./convert.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
-import type { Invocation } from "./invocation.ts";
+import type { Invocation, Resources } from "./invocation.ts";
 import type { Log } from "./log.ts";
-import { loadSettings } from "./settings.ts";
+import { loadSettings, ownSetting } from "./settings.ts";
 
 export interface LoadedFunction {
   phases: Phase[];
@@ -31,6 +33,7 @@ export async function loadFunction(all: Policy[], environment: NodeJS.ProcessEnv
   const phases = PHASE_ORDER.filter((phase) => all.some((policy) => policy.phase === phase));
   const schemas = policies.flatMap((policy) => policy.settings ?? []);
   const settingsFor = loadSettings(schemas, environment);
+  const clusters = await openClusters(policies, environment);
   const states = await setUp(policies);
 
   function policiesFor(phase: string | undefined): AdmissionPolicy[] {
@@ -46,6 +49,7 @@ export async function loadFunction(all: Policy[], environment: NodeJS.ProcessEnv
     return await admit(request, invocation, chosen, {
       settingsOf: (policy) => routeSettings(policy.settings),
       stateOf: (policy) => states.get(policy.setup),
+      clusters,
       log,
     });
   };
@@ -74,7 +78,25 @@ export function infoOf({ phases, converts }: LoadedFunction): object {
 export function describePolicies(policies: Policy[]): PolicyDescription[] {
   return policies
     .filter((policy) => policy.phase !== "convert")
-    .map(({ phase, form, kinds, operations, subresources }) => ({ phase, form, kinds, operations, subresources }));
+    .map((policy) => {
+      const { phase, form, kinds, operations, subresources } = policy;
+      return { phase, form, kinds, operations, subresources, lookups: policy.lookups && describeLookups(policy) };
+    });
+}
+
+function describeLookups(policy: AdmissionPolicy): Lookup[] {
+  return declaredLookups(policy).map(({ lookup }) =>
+    lookup.setting ? { ...lookup, names: namesIn(ownSetting(policy.settings, lookup.setting, process.env)) } : lookup,
+  );
+}
+
+async function openClusters(policies: AdmissionPolicy[], environment: NodeJS.ProcessEnv) {
+  const clusters: Resources["clusters"] = new Map();
+  for (const policy of policies.filter(({ lookups }) => lookups?.length)) {
+    const { openLookups } = await import("./lookups/open.ts");
+    clusters.set(policy, await openLookups(declaredLookups(policy), environment));
+  }
+  return clusters;
 }
 
 export function policiesIn(exported: unknown): Policy[] {

@@ -1,5 +1,4 @@
 // What may be said about an error, in an answer and in the log.
-import type { AdmissionRequest } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import { isSecret } from "../protocol/kinds.ts";
 import { shorten } from "../protocol/text.ts";
@@ -22,7 +21,7 @@ export class HttpError extends Error {
 let hasSeenSecret = false;
 
 /** Whether the request holds a Secret. It is remembered, since an error outside any call may come from this one. */
-export function noteSecret(request: AdmissionRequest): boolean {
+export function noteSecret(request: { kind: { group: string; kind: string } }): boolean {
   hasSeenSecret ||= isSecret(request.kind);
   return isSecret(request.kind);
 }

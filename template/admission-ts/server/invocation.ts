@@ -1,6 +1,8 @@
 import type { Json } from "../protocol/json.ts";
+import type { Deadline } from "../sdk/deadline.ts";
 import type { AdmissionPolicy } from "../sdk/policy.ts";
 import type { Log } from "./log.ts";
+import type { ClusterFor } from "./lookups/cluster.ts";
 
 /** One call to a function. */
 export interface Invocation {
@@ -13,6 +15,7 @@ export interface Invocation {
   podTemplate: string | undefined;
   /** Whether the caller reads `status.details.causes` and `skipped`. */
   wantsDetails: boolean;
+  deadline: Deadline;
   /** For log lines. It is the call's id at first, and the request's own uid once that has been read. */
   uid: string | undefined;
 }
@@ -21,5 +24,7 @@ export interface Invocation {
 export interface Resources {
   settingsOf(policy: AdmissionPolicy): unknown;
   stateOf(policy: AdmissionPolicy): unknown;
+  /** It has only the policies with `lookups`. */
+  clusters: Map<AdmissionPolicy, ClusterFor>;
   log: Log;
 }

@@ -1,5 +1,6 @@
 // A policy's settings: its schema, filled from the environment and then from a route's params.
 
+import { safeParse } from "zod";
 import { InputError, messageOf } from "../protocol/errors.ts";
 import { PARAMS_HEADER } from "../protocol/headers.ts";
 import { isJsonObject, type JsonObject, parseJson } from "../protocol/json.ts";
@@ -47,6 +48,13 @@ export function loadSettings(schemas: Schema[], environment: NodeJS.ProcessEnv):
     cache.set(header, route);
     return route;
   };
+}
+
+/** The value of one setting where no route gives it: from its variable, or its default. */
+export function ownSetting(schema: Schema | undefined, key: string, environment: NodeJS.ProcessEnv): unknown {
+  const field = schema?.shape[key];
+  const text = environment[variableOf(key)];
+  return field && safeParse(field, text === undefined ? undefined : convertText(text, field, variableOf(key))).data;
 }
 
 function readVariables(schema: Schema, environment: NodeJS.ProcessEnv): Values {

@@ -42,7 +42,8 @@ export class Member {
 
   /** Runs no set-up. */
   async describe(): Promise<FunctionDescription> {
-    return { policies: describePolicies(await this.#importPolicies()), digest: this.#definition.digest };
+    const policies = await this.#importPolicies();
+    return { policies: this.#within(() => describePolicies(policies)), digest: this.#definition.digest };
   }
 
   start(): Promise<LoadedFunction> {

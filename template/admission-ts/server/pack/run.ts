@@ -6,6 +6,7 @@ import { labelsOf, selects } from "../../protocol/label-selector.ts";
 import { type PackCall, type PackEntry, type PackReply, packCallSchema, timeLimitOf } from "../../protocol/pack.ts";
 import { explain } from "../../protocol/parse-input.ts";
 import { describeValue } from "../../protocol/text.ts";
+import { Deadline } from "../../sdk/deadline.ts";
 import { type Admitted, readRequest } from "../admit.ts";
 import { HttpError, httpErrorOf } from "../http-error.ts";
 import type { Invocation } from "../invocation.ts";
@@ -81,7 +82,7 @@ async function ask(
   if (limitMs < 1) return { reply: { ms: 0, timedOutAfterMs: 0 } };
   const elapsed = () => Math.round((performance.now() - start) * 1000) / 1000;
   try {
-    const invocation = { phase, params, podTemplate, wantsDetails: true, uid };
+    const invocation = { phase, params, podTemplate, wantsDetails: true, uid, deadline: new Deadline(limitMs) };
     const admitted = await withDeadline(start + limitMs, () =>
       member.use((loaded) => loaded.admit(request, invocation)),
     );
