@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { closest, distance } from "fastest-levenshtein";
 import { describeValue, InputError } from "#protocol";
-import { readStack, type StackFunction, stackFileIn } from "./stack.ts";
+import { readStack, readStackFile, type StackFunction, stackFileIn } from "./stack.ts";
 
 /** Where faas-admit itself is installed, whether this code runs from dist/ or from its source. */
 export const PACKAGE_FOLDER = packageFolderAbove(fileURLToPath(import.meta.url));
@@ -25,10 +25,16 @@ export interface Catalogue {
 }
 
 export async function readCatalogue(folder = ".", variables = process.env): Promise<Catalogue> {
-  const own = await readStack(folder, variables);
-  const packaged = isPackageFolder(folder) ? [] : await readStack(PACKAGE_FOLDER, variables);
+  const packaged = await readReadyMade(variables);
+  const own = isPackageFolder(folder) ? packaged : await readStack(folder, variables);
   const readyMade = packaged.filter(({ name }) => !own.some((taken) => taken.name === name));
   return { stackFile: stackFileIn(folder), own, readyMade };
+}
+
+/** OpenFaaS CE runs at most 15 functions, so most are in a second file that a bare `faas-cli up` does not read. */
+export async function readReadyMade(variables = process.env): Promise<StackFunction[]> {
+  const more = readStackFile(join(PACKAGE_FOLDER, "stack.more.yaml"), variables);
+  return (await Promise.all([readStack(PACKAGE_FOLDER, variables), more])).flat();
 }
 
 export function isPackageFolder(folder: string): boolean {

@@ -1,6 +1,6 @@
 // Reads a stack file as faas-cli does. Its paths are relative to the folder that it is in.
 import { existsSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { isCollection, isNode, visit } from "yaml";
 import * as z from "zod";
 import { DNS_LABEL } from "#protocol";
@@ -60,7 +60,11 @@ export function stackFileIn(folder: string): string | undefined {
 /** The functions of the stack file in `folder`, or none if it has no such file. */
 export async function readStack(folder: string, variables = process.env): Promise<StackFunction[]> {
   const path = stackFileIn(folder);
-  if (path === undefined) return [];
+  return path === undefined ? [] : readStackFile(path, variables);
+}
+
+export async function readStackFile(path: string, variables = process.env): Promise<StackFunction[]> {
+  const folder = dirname(path);
   const file = relative(".", path);
   const text = expandVariables(await readText(file), file, variables);
   const { functions } = parseDocument(stackSchema, documentOf(text, file));

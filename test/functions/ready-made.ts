@@ -1,10 +1,9 @@
 // The functions of stack.yaml, each as a real process.
 import { afterAll } from "vitest";
-import { readStack } from "../../cli/local/stack.ts";
+import { readReadyMade } from "../../cli/local/catalogue.ts";
 import { type CallOptions, type RunningFunction, startFunction } from "../support/functions.ts";
-import { ROOT } from "../support/paths.ts";
 
-export const STACK = await readStack(ROOT);
+export const STACK = await readReadyMade();
 
 const running = new Map<string, Promise<RunningFunction>>();
 
