@@ -8,6 +8,10 @@ import { printableLines } from "./terminal/text.ts";
 
 const SUBCOMMANDS = {
   new: { summary: "Create a function from a starter", load: () => import("./commands/new.ts") },
+  upgrade: {
+    summary: "Renew a project's copies of this command and of the template",
+    load: () => import("./commands/upgrade.ts"),
+  },
   test: { summary: "Run every function's cases", load: () => import("./commands/test.ts") },
   check: { summary: "Check manifests against policies, with no cluster", load: () => import("./commands/check.ts") },
   review: {

@@ -18,13 +18,13 @@ export function define(command: Command): void {
 }
 
 async function startFunction(name: string, { mutating }: { mutating?: boolean }): Promise<void> {
-  const { folder, created, changed } = scaffoldFunction(name, mutating ? "mutating" : "validating");
+  const { folder, created, changed } = await scaffoldFunction(name, mutating ? "mutating" : "validating");
   for (const path of created) await print(`${colours.green("created")} ${path}`);
   for (const path of changed) await print(`${colours.yellow("changed")} ${path}`);
 
   const variable = mutating ? "MUTATING_FUNCTION_NAME" : "FUNCTION_NAME";
   const steps = {
-    "Give your editor the types": commandForTypes(),
+    "Install the project's packages, which also give your editor the types": commandForTypes(),
     [`Write the policy in ${folder}/handler.ts, and run its cases`]: `faas-admit test ${name}`,
     "Ship it, with DOCKER_USER set to your registry account": `faas-cli up --filter ${name}`,
     [`Switch it on, after a comma if ${variable} names others already`]: `kubectl -n faas-admit set env deployment/faas-admit ${variable}=${name}`,

@@ -1,5 +1,5 @@
 import { chmodSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import type { Command } from "commander";
 import { loadRoutes, splitFunctionName } from "#engine";
 import { DNS_LABEL, describeValue, InputError, printable } from "#protocol";
@@ -76,8 +76,8 @@ function write(folder: string, files: Record<string, string>): void {
     );
   }
   try {
-    mkdirSync(folder, { recursive: true });
     for (const [name, content] of Object.entries(files)) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
       writeFileSync(join(folder, name), content);
       // The image runs as another user, who must be able to read the file whatever the umask is.
       chmodSync(join(folder, name), 0o644);

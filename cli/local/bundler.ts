@@ -1,12 +1,11 @@
 // Bundles a function or a pack in memory, with the same options as its image build.
-import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename } from "node:path";
 import type { BuildResult, Message } from "esbuild";
 import { InputError } from "#protocol";
 import { note } from "../terminal/output.ts";
+import { imageWarnings } from "./image-warnings.ts";
 import type { Program } from "./program.ts";
-import { strayImports } from "./stray-imports.ts";
 
 // An `import` would first scan the whole package for its exports, which takes longer than loading it.
 const { context }: typeof import("esbuild") = createRequire(import.meta.url)("esbuild");
@@ -25,11 +24,7 @@ export async function bundle(
   onBundle: (bundle: Bundle) => void,
 ): Promise<() => Promise<void>> {
   function deliver(result: BuildResult): void {
-    for (const { handlerFolder = "." } of program.functions) {
-      // esbuild names each file by its real path.
-      const warnings = result.metafile ? strayImports(result.metafile, realpathSync(handlerFolder)) : [];
-      for (const warning of warnings) note(warning);
-    }
+    for (const line of result.metafile ? imageWarnings(result.metafile, program.functions) : []) note(line);
     onBundle(bundleOf(program.name, result));
   }
 

@@ -28,6 +28,8 @@ export interface StackFunction {
   projectFolder: string;
   /** The OpenFaaS secrets that it mounts. */
   secrets: string[];
+  /** The stack's `configuration.copy`, as written. faas-cli copies these into the handler's folder for the build. */
+  copiedPaths: string[];
 }
 
 const variableName = z.string().regex(/^[^=\0]+$/, "expected the name of a variable");
@@ -50,6 +52,7 @@ const functionName = z.string().regex(DNS_LABEL, "expected a name of lower-case 
 
 const stackSchema = z.object({
   provider: z.object({ name: z.literal("openfaas") }, "expected a map with name: openfaas"),
+  configuration: z.object({ copy: z.array(z.string()).nullish() }).nullish(),
   functions: z.record(functionName, functionSchema).nullish(),
 });
 
@@ -67,7 +70,7 @@ export async function readStackFile(path: string, variables = process.env): Prom
   const folder = dirname(path);
   const file = relative(".", path);
   const text = expandVariables(await readText(file), file, variables);
-  const { functions } = parseDocument(stackSchema, documentOf(text, file));
+  const { functions, configuration } = parseDocument(stackSchema, documentOf(text, file));
   return Object.entries(functions ?? {}).map(([name, entry]) => ({
     name,
     namespace: entry.namespace || undefined,
@@ -77,6 +80,7 @@ export async function readStackFile(path: string, variables = process.env): Prom
     environmentFiles: (entry.environment_file ?? []).map((environmentFile) => resolve(folder, environmentFile)),
     projectFolder: resolve(folder),
     secrets: entry.secrets ?? [],
+    copiedPaths: configuration?.copy ?? [],
   }));
 }
 

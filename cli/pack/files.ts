@@ -24,6 +24,8 @@ export function packFiles(name: string, code: string, secrets: string[]): Record
   return {
     "pack.mjs": code,
     Dockerfile: DOCKERFILE,
+    // Without this, faas-cli would try to download a template for `lang: dockerfile` before it builds.
+    "template/dockerfile/template.yml": "language: dockerfile\n",
     "stack.yaml": withFunction(EMPTY_STACK, "stack.yaml", name, entry),
   };
 }

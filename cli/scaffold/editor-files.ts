@@ -1,11 +1,11 @@
-// The files that an editor, tsc and git need in an author's project. The commands and the image build do not use them.
+// The files that an editor, tsc, npm and git need in an author's project.
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
+import { TYPE_PACKAGES } from "./tarball.ts";
 
-/** The packages that the SDK imports. Never add `faas-admit` here: we do not publish that name in any registry. */
-const TYPE_PACKAGES = ["@kubernetes/client-node", "@types/node", "fast-json-patch", "zod"] as const;
+export const TEST_SCRIPT = "faas-admit test";
 
 const GITIGNORE = `node_modules
 
@@ -19,17 +19,24 @@ build
 
 /** The content of each file, by path. The caller skips files that already exist. */
 export function editorFiles(): Record<string, string> {
-  const versions = TYPE_PACKAGES.map((name) => [name, manifest.dependencies[name]]);
-  const devDependencies = { ...Object.fromEntries(versions), typescript: manifest.devDependencies.typescript };
   // If the project has its own tsconfig.json, put ours in functions/. An editor uses the nearest one.
   const hasOwnConfig = existsSync("tsconfig.json") && !readFileSync("tsconfig.json", "utf8").includes('"faas-admit"');
   return {
     ".gitignore": GITIGNORE,
-    "package.json": asJson({ private: true, type: "module", devDependencies }),
     ...(hasOwnConfig
       ? { "functions/tsconfig.json": tsconfig("..", ".") }
       : { "tsconfig.json": tsconfig(".", "functions") }),
   };
+}
+
+/** faas-admit is given as a file. We do not publish that name, so in a registry it would be somebody else's code. */
+export function newPackageJson(tarballPath: string): string {
+  const devDependencies = {
+    ...Object.fromEntries(TYPE_PACKAGES.map((name) => [name, manifest.dependencies[name]])),
+    "faas-admit": `file:${tarballPath}`,
+    typescript: manifest.devDependencies.typescript,
+  };
+  return asJson({ private: true, type: "module", scripts: { test: TEST_SCRIPT }, devDependencies });
 }
 
 function tsconfig(root: string, functions: string): string {

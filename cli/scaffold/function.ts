@@ -6,11 +6,12 @@ import { DNS_LABEL, describeValue, InputError } from "#protocol";
 import { fileError } from "../files/sources.ts";
 import { PACKAGE_FOLDER } from "../local/catalogue.ts";
 import { stackFileIn } from "../local/stack.ts";
-import { editorFiles } from "./editor-files.ts";
+import { editorFiles, newPackageJson } from "./editor-files.ts";
 import { EMPTY_STACK, withFunction } from "./stack-entry.ts";
+import { makeTarball } from "./tarball.ts";
 
 const LANGUAGE = "admission-ts";
-const TEMPLATE = `template/${LANGUAGE}`;
+export const TEMPLATE = `template/${LANGUAGE}`;
 
 export type Starter = "validating" | "mutating";
 
@@ -22,7 +23,7 @@ export interface Scaffolded {
 }
 
 /** Never overwrites a file. After an error, removes everything that it created. */
-export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
+export async function scaffoldFunction(name: string, starter: Starter): Promise<Scaffolded> {
   // A function's name is also the name of a Service, which must start with a letter.
   if (!DNS_LABEL.test(name) || /^\d/.test(name)) {
     const expected =
@@ -44,6 +45,11 @@ export function scaffoldFunction(name: string, starter: Starter): Scaffolded {
     const stack = withFunction(stackFile ? readStack(stackFile) : EMPTY_STACK, stackFile ?? "", name, entryOf(name));
     create(folder, () => copyStarter(starter, folder));
     create(TEMPLATE, () => copyFromPackage(TEMPLATE, TEMPLATE));
+    if (!isTaken("package.json")) {
+      const tarball = await makeTarball();
+      create(tarball.path, () => writeFileSync(tarball.path, tarball.bytes));
+      create("package.json", () => writeFileSync("package.json", newPackageJson(tarball.path)));
+    }
     for (const [path, content] of Object.entries(editorFiles())) create(path, () => writeFileSync(path, content));
     writeFileSync(stackFile ?? "stack.yaml", stack);
   } catch (error) {
@@ -81,7 +87,7 @@ function copyStarter(starter: Starter, folder: string): void {
   copyFromPackage(`cli/scaffold/starters/${starter}`, folder);
 }
 
-function copyFromPackage(source: string, target: string): void {
+export function copyFromPackage(source: string, target: string): void {
   cpSync(join(PACKAGE_FOLDER, source), target, {
     recursive: true,
     filter: (path) => basename(path) !== "node_modules",

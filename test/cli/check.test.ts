@@ -171,8 +171,12 @@ test("warns of imports that resolve here but not in the function's image", async
   const { code, stderr } = await check("--function a", { cwd: project.path, input: documents(pod("web")) });
   expect([code, ...stderr.trimEnd().split("\n")]).toEqual([
     0,
-    'a/handler.ts: warning: the image build will not find "picocolors": install its package with npm install --prefix a',
-    'a/handler.ts: warning: the image build will not find "../shared.ts": move it into a',
+    'a/handler.ts: warning: the image build will not find "picocolors": run npm install --prefix a picocolors',
+    'a/handler.ts: warning: the image build will not find "../shared.ts": add shared.ts to configuration.copy',
+    "stack.yaml needs these lines:",
+    "configuration:",
+    "  copy:",
+    "    - shared.ts",
   ]);
 });
 

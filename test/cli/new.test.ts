@@ -29,7 +29,9 @@ test("starts a validator and a mutator in an empty folder", async () => {
     },
   });
   expect(filesUnder(join(folder.path, "template"))).toEqual(filesUnder(join(ROOT, "template")));
-  expect(read("package.json")).not.toContain("faas-admit");
+  expect(JSON.parse(read("package.json")).devDependencies["faas-admit"]).toBe(
+    `file:tools/${readdirSync(join(folder.path, "tools"))}`,
+  );
   expect(await inFolder("test")).toMatchObject({ code: 0, stdout: expect.stringContaining("5 cases: 5 passed") });
 });
 

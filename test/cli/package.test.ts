@@ -1,10 +1,10 @@
 // Installs the package as a user does. npm takes the dependencies from its cache, where installing this project put them.
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
-import { makeFolder, ROOT } from "../support/paths.ts";
+import { COMMAND, makeFolder, ROOT } from "../support/paths.ts";
 import { freePort, run, start, until } from "../support/processes.ts";
 import { documents, filesUnder, pod, writeFiles } from "./command.ts";
 
@@ -110,4 +110,26 @@ describe.each([
       await dev.stop();
     }
   });
+});
+
+test("a fresh clone of a new project passes npm install and npm test", { timeout: SLOW_MS }, async () => {
+  const [project, clone, next] = ["new", "clone", "next"].map((name) => join(folder.path, name));
+  mkdirSync(project);
+  await mustRun(project, process.execPath, COMMAND, "new", "no-latest");
+  cpSync(project, clone, { recursive: true });
+  await mustRun(clone, "npm", "install", "--prefer-offline", "--no-audit");
+  expect(await mustRun(clone, "npm", "test")).toContain("3 cases: 3 passed");
+  await mustRun(clone, join(clone, "node_modules/.bin/tsc"));
+
+  const [tarballName] = readdirSync(join(clone, "tools"));
+  const lock = JSON.parse(readFileSync(join(clone, "package-lock.json"), "utf8"));
+  expect(lock.packages["node_modules/faas-admit"].resolved).toBe(`file:tools/${tarballName}`);
+  expect(lock.packages["node_modules/faas-admit"]).not.toHaveProperty("hasInstallScript");
+
+  // The installed copy has the ready-made functions, and writes the very tarball that it came from.
+  const installed = join(clone, "node_modules/.bin/faas-admit");
+  await mustRun(clone, installed, "pack", "--out", "pack");
+  mkdirSync(next);
+  await mustRun(next, installed, "new", "other");
+  expect(readdirSync(join(next, "tools"))).toEqual([tarballName]);
 });

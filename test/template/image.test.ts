@@ -4,6 +4,8 @@ import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { sourceDigest } from "#bundle";
+import { makeProject } from "../support/dev.ts";
 import { TEMPLATE, whenListening } from "../support/functions.ts";
 import { makeFolder, ROOT } from "../support/paths.ts";
 import { run, start } from "../support/processes.ts";
@@ -98,6 +100,40 @@ test("a function's own packages are installed, and the SDK's name is never fetch
   });
   expect(await buildIn(folder)).toMatchObject({ code: 0, asked: [] });
   expect(await messageFrom(folder)).toBe("no/");
+});
+
+test("shared code and the project's packages are found, and the digest is the same as in the project", async () => {
+  const own = {
+    "handler.ts": `import { validateAny } from "faas-admit"; import { first } from "../../shared/first";
+      import { last } from "./deep/last.ts"; export default validateAny(() => first + last);`,
+    "deep/last.ts": 'export { default as last } from "../../lib/last.json" with { type: "json" };',
+  };
+  const copied = {
+    "shared/first.ts": 'import word from "words"; import { gap } from "../gap.ts"; export const first = word + gap;',
+    "gap.ts": 'export const gap = " ";',
+    "functions/lib/last.json": '"code"',
+    "words/index.js": 'module.exports = "shared";',
+    "words/package.json": '{"name": "words", "version": "1.0.0"}',
+    "package.json":
+      '{"dependencies": {"words": "file:words"}, "devDependencies": {"faas-admit": "file:absent.tar.gz"}}',
+  };
+  const folder = layOut({ ...own, ...copied });
+  expect(await buildIn(folder)).toMatchObject({ code: 0, asked: [] });
+  expect(await messageFrom(folder)).toBe("shared code");
+
+  const project = makeProject(copied);
+  onTestFinished(project.remove);
+  for (const [path, text] of Object.entries(own)) project.write(`functions/a/${path}`, text);
+  const digest = await sourceDigest(join(project.path, "functions/a"));
+  expect(readFileSync(join(folder, "app/function.mjs"), "utf8")).toContain(`"${digest}"`);
+});
+
+test.each([
+  [{}, "List its folder under configuration.copy"],
+  [{ "lib/a.ts": "", "functions/lib/a.ts": "" }, "could mean lib/a.ts or functions/lib/a.ts"],
+])("an import that leaves the folder fails the build with the copies %j", async (copies, message) => {
+  const { code, stderr } = await buildIn(layOut({ ...copies, "handler.ts": 'export { default } from "../lib/a.ts";' }));
+  expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
 });
 
 test("any other package is asked of the registry, and its absence fails the build", async () => {

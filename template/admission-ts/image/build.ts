@@ -6,6 +6,7 @@ import { build } from "esbuild";
 import { bundleOptions, sourceDigest } from "../bundle.ts";
 import { messageOf } from "../protocol/errors.ts";
 import { installPackages } from "./install.ts";
+import { sharedCode } from "./shared-code.ts";
 
 const templateFolder = fileURLToPath(new URL("..", import.meta.url));
 const handlerFolder = join(templateFolder, "function");
@@ -13,7 +14,9 @@ const [outfile = "function.mjs"] = process.argv.slice(2);
 
 try {
   installPackages(handlerFolder);
-  await build(bundleOptions({ templateFolder, handlerFolder, outfile }, await sourceDigest(handlerFolder)));
+  const plugins = [sharedCode(handlerFolder)];
+  const digest = await sourceDigest(handlerFolder, plugins);
+  await build({ ...bundleOptions({ templateFolder, handlerFolder, outfile }, digest), plugins });
   // Every user must be able to run the function, whatever the builder's umask is.
   chmodSync(dirname(outfile), 0o755);
   chmodSync(outfile, 0o644);
