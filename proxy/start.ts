@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { DescribedRoutes, followedRoutes, type LiveRoutes } from "#engine";
+import { DescribedRoutes, followedRoutes, type NamespaceSource, type RouteFeed } from "#engine";
 import { InputError } from "#protocol";
 import { createProbeServer, type Health } from "./listen/probes.ts";
 import { Reviews } from "./listen/reviews.ts";
 import { ServingCertificate } from "./listen/serving-certificate.ts";
 import { drain, listen } from "./listen/sockets.ts";
 import { createWebhookServer } from "./listen/webhook-server.ts";
+import { SelectingRoutes } from "./selecting-routes.ts";
 import type { Settings } from "./settings.ts";
 import { createLog } from "./telemetry/log.ts";
 import { logRoutes } from "./telemetry/route-log.ts";
@@ -21,11 +22,17 @@ export interface RunningProxy {
   stop(delayMs?: number): Promise<void>;
 }
 
-/** Resolves once the proxy answers. A bad setting, routes file or certificate is an InputError. */
-export async function startProxy(settings: Settings): Promise<RunningProxy> {
+/**
+ * Resolves once the proxy answers. A bad setting, routes file or certificate is an InputError. `namespaces` takes the
+ * place of a cluster's Namespaces.
+ */
+export async function startProxy(settings: Settings, namespaces?: NamespaceSource): Promise<RunningProxy> {
   const { bindAddress, certificateFiles, clientCaFile, cluster, traceProtocol } = settings;
   const log = createLog(settings.logLevel);
-  const liveRoutes = followedRoutes(settings.environment);
+  const writtenRoutes = followedRoutes(settings.environment);
+  const selecting = namespaces ? undefined : new SelectingRoutes(writtenRoutes, settings.environment, log);
+  await selecting?.start();
+  const liveRoutes = selecting ?? writtenRoutes;
   // A proxy that registers itself also covers the kinds that its functions name.
   const described = cluster && new DescribedRoutes(liveRoutes);
   const routes = described ?? liveRoutes;
@@ -34,7 +41,7 @@ export async function startProxy(settings: Settings): Promise<RunningProxy> {
   const health: Health = { serving: false, stopping: false };
   const background = new AbortController();
 
-  const reviews = new Reviews(routes, telemetry);
+  const reviews = new Reviews(routes, telemetry, namespaces ?? selecting);
   const controller =
     cluster && described && new (await import("./controller/controller.ts")).Controller(cluster, described, telemetry);
   const requireClientCertificate = clientCaFile !== undefined;
@@ -74,7 +81,7 @@ export async function startProxy(settings: Settings): Promise<RunningProxy> {
   }
 }
 
-function followRoutes(routes: LiveRoutes, { log, metrics }: Telemetry, signal: AbortSignal): void {
+function followRoutes(routes: RouteFeed, { log, metrics }: Telemetry, signal: AbortSignal): void {
   logRoutes(log, routes.table);
   routes.on("reloaded", (table) => {
     metrics.countReload("applied");

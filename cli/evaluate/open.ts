@@ -79,6 +79,7 @@ export async function openEvaluator(
       reportsShadows,
       playsApiServer: true,
       prepare,
+      namespaces: lookups,
       onClose: platform?.stop,
     }),
     lookups,

@@ -6,8 +6,15 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import * as z from "zod";
 import { createAuthority, issueServerCertificate } from "#controller";
-import { type Environment, loadRoutes, readRoutesFile, readVariables, splitFunctionName } from "#engine";
-import { messageOf } from "#protocol";
+import {
+  type Environment,
+  loadRoutes,
+  type NamespaceSource,
+  readRoutesFile,
+  readVariables,
+  splitFunctionName,
+} from "#engine";
+import { describeValue, messageOf, NAMESPACE_NAME_LABEL } from "#protocol";
 import { portSchema, type RunningProxy, readSettings, startProxy } from "#proxy";
 import { note } from "../terminal/output.ts";
 import { findFunction, otherLanguageNote, templateOf } from "./catalogue.ts";
@@ -79,7 +86,7 @@ export async function startDev(variables: Environment): Promise<Dev> {
   // The user's own functions keep a process each, so that saving or breaking one leaves the others running.
   const readyMade = names.filter((name) => platform.catalogue.readyMade.some((other) => other.name === name));
   if (readyMade.length > 1) platform.share(readyMade);
-  proxy = await startProxy(readSettings(environment));
+  proxy = await startProxy(readSettings(environment), given.LOOKUP_KUBECONFIG ? undefined : guessedNamespaces());
   noteWhatCannotRun(platform, names);
 
   const host = isIPv6(address) ? `[${address}]` : address;
@@ -87,6 +94,15 @@ export async function startDev(variables: Environment): Promise<Dev> {
   const caLine = certificate ? `CA file  ${certificate.caFile}\n` : "";
   note(`Proxy    ${proxyUrl}\n${caLine}Gateway  ${platform.url}\nMetrics  http://${host}:${proxy.metricsPort}/metrics`);
   return { proxyUrl, caFile: certificate?.caFile, folder };
+}
+
+function guessedNamespaces(): NamespaceSource {
+  return {
+    async labelsOf(name) {
+      note(`Guessed that the Namespace ${describeValue(name)} has no labels. LOOKUP_KUBECONFIG can name a cluster.`);
+      return { [NAMESPACE_NAME_LABEL]: name };
+    },
+  };
 }
 
 function announced(routes: Record<string, string>): Record<string, string> {

@@ -1,16 +1,21 @@
 // Answers the look-ups of the functions that the command runs, so that they need no cluster or credentials of their own.
+
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { buffer } from "node:stream/consumers";
+import type { NamespaceSource } from "#engine";
 import {
   type Access,
   InputError,
+  type Json,
   type JsonObject,
   type Lookup,
   type LookupAnswer,
+  labelsOf,
   lookupQuestionSchema,
   messageOf,
+  NAMESPACE_LOOKUP,
   parseInput,
   parseJson,
   stringifyJson,
@@ -27,7 +32,7 @@ export interface KnownCluster {
   can(access: Access, user: User): Promise<boolean>;
 }
 
-export class LookupServer {
+export class LookupServer implements NamespaceSource {
   /** The path is a secret, because other users of this machine can reach loopback too. */
   readonly #path = `/${randomUUID()}/`;
   readonly #server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
@@ -45,10 +50,8 @@ export class LookupServer {
     return `http://127.0.0.1:${typeof address === "object" ? address?.port : ""}${this.#path}`;
   }
 
-  /** Throws an InputError if there is none. */
-  get cluster(): KnownCluster {
-    if (this.#cluster) return this.#cluster;
-    throw new InputError('found no cluster: give the case a "cluster" list');
+  async labelsOf(namespace: string): Promise<Json | undefined> {
+    return labelsOf(await this.#cluster?.get(NAMESPACE_LOOKUP, namespace));
   }
 
   use(cluster: KnownCluster | undefined): void {
@@ -62,7 +65,8 @@ export class LookupServer {
 
   async #answer(request: IncomingMessage): Promise<Partial<LookupAnswer>> {
     const question = parseInput(lookupQuestionSchema, parseJson(await buffer(request)), "a look-up");
-    const { cluster } = this;
+    const cluster = this.#cluster;
+    if (!cluster) throw new InputError('found no cluster: give the case a "cluster" list');
     if (question.verb === "can") return { allowed: await cluster.can(question.access, question.user) };
     if (question.verb === "list") {
       return question.revision === this.#revision ? {} : { items: await cluster.list(question.lookup) };

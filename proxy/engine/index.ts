@@ -17,6 +17,7 @@ export {
   overwriteWarnings,
   warningsOf,
 } from "./chain/messages.ts";
+export { hasNamespaceSelector, type NamespaceSource } from "./chain/namespace-selector.ts";
 export type { FinishedCall, FinishedConversion, Observer, Trace } from "./chain/observer.ts";
 export { CALL_OUTCOME, deniesWrite, failsWrite, type PolicyResult } from "./chain/result.ts";
 export { redacted } from "./chain/secrets.ts";
@@ -48,6 +49,7 @@ export { calleeOf, readRouteDefaults } from "./routes/defaults.ts";
 export { hasExpired, MAX_GENERATED_PREFIX } from "./routes/exemptions.ts";
 export { isBuiltIn, type KindPattern, kindSchema, namesKind } from "./routes/kinds.ts";
 export { labelSelectorSchema } from "./routes/label-selector.ts";
+export type { RouteEvents, RouteFeed } from "./routes/live-routes.ts";
 export { LiveRoutes } from "./routes/live-routes.ts";
 export { loadRoutes, type RoutesFile, readRoutesFile } from "./routes/load.ts";
 export { followedRoutes } from "./routes/mounted-routes.ts";

@@ -8,6 +8,7 @@ import {
   Converter,
   failsWrite,
   failureMessage,
+  type NamespaceSource,
   type RouteSource,
   type Trace,
   type Verdict,
@@ -37,10 +38,10 @@ export class Reviews {
   readonly #admissions = new BodyLimiter(ADMISSION_LIMITS);
   readonly #conversions = new BodyLimiter(CONVERSION_LIMITS);
 
-  constructor(routes: RouteSource, telemetry: Telemetry) {
+  constructor(routes: RouteSource, telemetry: Telemetry, namespaces?: NamespaceSource) {
     this.#routes = routes;
     this.#telemetry = telemetry;
-    this.#chain = new Chain({ observer: telemetry });
+    this.#chain = new Chain({ observer: telemetry, namespaces });
     this.#converter = new Converter(telemetry);
     telemetry.metrics.watchInFlight({ admission: this.#admissions, conversion: this.#conversions });
   }

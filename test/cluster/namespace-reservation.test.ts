@@ -81,5 +81,5 @@ test("with no definition to look in, a new namespace fails", async () => {
 
 test("with its rights gone, a new namespace fails", async () => {
   await mustKubectl(cluster, ["delete", "clusterrolebinding", "namespace-reservation"]);
-  await untilCreateGives("shop", /failed calling webhook.*HTTP 403/);
+  await untilCreateGives("shop", /failed calling webhook.*lacks the RBAC rule/);
 });

@@ -13,6 +13,7 @@ export type FailureCause =
   | "function-error"
   | "bad-answer"
   | "bad-patch"
+  | "namespace-unknown"
   | "cancelled";
 
 /** Why a function gave no verdict. */

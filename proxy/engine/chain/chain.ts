@@ -7,6 +7,7 @@ import type { RouteTable } from "../routes/table.ts";
 import type { Admission } from "./admission.ts";
 import { Authorship } from "./authorship.ts";
 import { type Dispatch, Dispatcher, mayShareCall, type Received } from "./dispatcher.ts";
+import { hasNamespaceSelector, type NamespaceSource, routesSelecting } from "./namespace-selector.ts";
 import type { Observer, Trace } from "./observer.ts";
 import { RequestState } from "./request-state.ts";
 import { deniesWrite, exemptResult, type PolicyResult } from "./result.ts";
@@ -16,6 +17,8 @@ import { type Verdict, verdictOf } from "./verdict.ts";
 
 export interface ChainOptions {
   observer?: Observer;
+  /** Without it, a route that has a `namespaceSelector` fails. */
+  namespaces?: NamespaceSource;
   /** Waits for shadow routes too, and adds their results to the verdict's. They still decide nothing. */
   reportsShadows?: boolean;
 }
@@ -30,8 +33,10 @@ interface Run extends Dispatch {
 export class Chain {
   readonly #dispatcher: Dispatcher;
   readonly #shadows: Shadows | undefined;
+  readonly #namespaces: NamespaceSource | undefined;
 
-  constructor({ observer, reportsShadows }: ChainOptions = {}) {
+  constructor({ observer, namespaces, reportsShadows }: ChainOptions = {}) {
+    this.#namespaces = namespaces;
     this.#dispatcher = new Dispatcher(observer);
     this.#shadows = reportsShadows ? undefined : new Shadows(observer);
   }
@@ -43,7 +48,8 @@ export class Chain {
     caller: Caller,
     trace?: Trace,
   ): Promise<Verdict> {
-    const routes = table.routesIn(phase, admission.target, admission.namespace);
+    let routes = table.routesIn(phase, admission.target, admission.namespace);
+    if (routes.some(hasNamespaceSelector)) routes = await routesSelecting(routes, admission, this.#namespaces, caller);
     const run: Run = { phase, caller, trace, routes, results: new Map(), shadows: [] };
     const original = new RequestState(admission);
     const state = await (phase === "mutate" ? this.#mutate(original, run) : this.#validate(original, run));

@@ -46,7 +46,7 @@ export class Dispatcher {
     const span = trace?.startCall(first.route.function);
     const headers = Object.assign(headersFor(phase, state.admission.uid), span?.headers);
     const sending = { phase, state, caller, client: this.#client, headers };
-    const unknown = describeFailureFor(first.route, state.admission.target);
+    const unknown = first.route.failure ?? describeFailureFor(first.route, state.admission.target);
     const replies = unknown
       ? [{ body: unknown }]
       : pack

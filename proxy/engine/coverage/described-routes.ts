@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { CallFailure } from "../call/failure.ts";
-import type { LiveRoutes } from "../routes/live-routes.ts";
+import type { RouteFeed } from "../routes/live-routes.ts";
 import type { RouteSource, RouteTable } from "../routes/table.ts";
 import { askDescription, type Description, type DescriptionOf, withDescriptions } from "./ask-description.ts";
 
@@ -12,13 +12,13 @@ const RETRY_MS = 1000;
 /** The routes in force, together with what their functions say they cover. */
 export class DescribedRoutes implements RouteSource {
   table: RouteTable;
-  readonly #routes: LiveRoutes;
+  readonly #routes: RouteFeed;
   #described: RouteTable | undefined;
   /** By URL. A function that cannot be asked keeps its last description. */
   #descriptions = new Map<string, Description | CallFailure>();
   #refreshing = Promise.resolve();
 
-  constructor(routes: LiveRoutes) {
+  constructor(routes: RouteFeed) {
     this.table = routes.table;
     this.#routes = routes;
   }

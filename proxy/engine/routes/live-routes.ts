@@ -5,8 +5,16 @@ import { pollFiles } from "../config/files.ts";
 import { loadRoutes, type RoutesFile, readRoutesFile } from "./load.ts";
 import type { RouteTable } from "./table.ts";
 
-/** The last good routes. It emits `reloaded` when the file changes them, and `refused` when the file is bad. */
-export class LiveRoutes extends EventEmitter<{ reloaded: [RouteTable]; refused: [message: string] }> {
+/** `reloaded` is emitted when the file changes the routes, and `refused` when the file is bad. */
+export type RouteEvents = { reloaded: [RouteTable]; refused: [message: string] };
+
+/** The last good routes. */
+export interface RouteFeed extends EventEmitter<RouteEvents> {
+  readonly table: RouteTable;
+  watch(signal: AbortSignal): void;
+}
+
+export class LiveRoutes extends EventEmitter<RouteEvents> implements RouteFeed {
   table: RouteTable;
   readonly #environment: Environment;
   #file: RoutesFile | undefined;

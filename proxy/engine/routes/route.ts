@@ -47,6 +47,7 @@ export interface Route extends Callee, Scope {
   except: Scope[];
   namespaces?: string[];
   excludeNamespaces?: string[];
+  namespaceSelector?: LabelSelector;
   objectSelector?: LabelSelector;
   exemptions: Exemption[];
   /** Ready for the header that carries them. */
@@ -59,6 +60,8 @@ export interface Route extends Callee, Scope {
   podTemplate?: string;
   /** What the function says it covers, or why it could not be asked. It is unset if the function says nothing. */
   policies?: PolicyDescription[] | CallFailure;
+  /** Set on a copy of the route, for one request that it cannot be asked about. */
+  failure?: CallFailure;
 }
 
 export interface ConversionRoute extends Callee {

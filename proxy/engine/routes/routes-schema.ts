@@ -55,6 +55,7 @@ export const routeSchema = strictMap({
     .describe("Subresources to evaluate as well as the resource itself"),
   namespaces: namespacePatterns.optional().describe("Evaluate only objects in these namespaces"),
   excludeNamespaces: namespacePatterns.optional().describe("Evaluate no objects in these namespaces"),
+  namespaceSelector: labelSelectorSchema.optional().describe("Evaluate only objects in a Namespace whose labels match"),
   objectSelector: labelSelectorSchema.optional().describe("Evaluate only objects whose new or old labels match"),
   podTemplate: z
     .string()

@@ -1,6 +1,13 @@
 // The project's Kubernetes client. Code outside the template imports it as "#kube".
 export { type Answer, ApiError, ClusterClient, hasStatus, metadataSchema, NoAnswer, statusIn } from "./client.ts";
-export { type Connection, hostOf, podConnection, portOf, readCredentialFile } from "./connection.ts";
+export {
+  type Connection,
+  hostOf,
+  podConnection,
+  portOf,
+  readCredentialFile,
+  SERVICE_ACCOUNT_FOLDER,
+} from "./connection.ts";
 export { Discovery } from "./discovery.ts";
 export { connectionOf, loadOwnKubeConfig, parseProxyUrl } from "./kubeconfig.ts";
 export { readKubeConfig } from "./kubeconfig-file.ts";

@@ -19,6 +19,15 @@ export const lookupSchema = z.object({
 });
 export type Lookup = z.output<typeof lookupSchema>;
 
+export const NAMESPACE_LOOKUP: Lookup = {
+  group: "",
+  version: "v1",
+  kind: "Namespace",
+  resource: "namespaces",
+  namespaced: false,
+  access: "watch",
+};
+
 const VERBS = { watch: ["get", "list", "watch"], get: ["get"], create: ["create"] };
 
 export function ruleFor({ group, resource, access, names }: Lookup) {
