@@ -3,8 +3,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync 
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
-import { InputError, isJsonObject, type JsonObject, parseInput } from "#protocol";
-import { jsonDocuments } from "../files/json.ts";
+import { InputError, isJsonObject, type JsonObject, messageOf, parseInput, parseJson } from "#protocol";
 import { fileError, readText } from "../files/sources.ts";
 import { isPackageFolder, PACKAGE_TEMPLATE } from "../local/catalogue.ts";
 import { stackFileIn } from "../local/stack.ts";
@@ -25,11 +24,10 @@ export async function upgradeProject(): Promise<Change[]> {
   if (!stackFileIn(".") || isPackageFolder(".")) {
     throw new InputError("found no project of your own here, expected a folder with a stack.yaml for your functions");
   }
-  const tarball = await makeTarball();
   const text = existsSync("package.json") ? await readText("package.json") : undefined;
   try {
     // This order lets a bad package.json stop the upgrade before anything is changed.
-    return [...upgradeCommand(text, tarball), ...upgradeTemplate()];
+    return [...upgradeCommand(text, await makeTarball()), ...upgradeTemplate()];
   } catch (error) {
     throw fileError(error instanceof Error && "path" in error ? String(error.path) : ".", error);
   }
@@ -70,8 +68,12 @@ function upgradeCommand(text: string | undefined, { path, bytes }: Tarball): Cha
 }
 
 function manifestOf(text: string): JsonObject {
-  const [first, second] = jsonDocuments(text, "package.json");
-  if (second === undefined && isJsonObject(first?.value)) return first.value;
+  try {
+    const manifest = parseJson(text);
+    if (isJsonObject(manifest)) return manifest;
+  } catch (error) {
+    throw new InputError(`package.json: ${messageOf(error)}`);
+  }
   throw new InputError("package.json: expected one JSON object");
 }
 

@@ -36,7 +36,7 @@ test("does not remove a tarball that it did not write", async () => {
 
 test.each([
   [{}, "expected a folder with a stack.yaml"],
-  [{ ...STACK, "package.json": "{\n,}" }, "package.json:2:"],
+  [{ ...STACK, "package.json": "// ours\n{}" }, "package.json: not valid JSON"],
   [{ ...STACK, "package.json": "[]" }, "package.json: expected one JSON object"],
   [{ ...STACK, "package.json": '{"scripts": []}' }, "scripts"],
 ])("changes nothing in %j", async (files, message) => {
