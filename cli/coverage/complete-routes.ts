@@ -11,6 +11,7 @@ import {
 import type { ApiResource } from "#protocol";
 import { describeProject } from "../local/describe.ts";
 import { note } from "../terminal/output.ts";
+import { halfRouted, withBothPhases } from "./both-phases.ts";
 import { explicitVariables, withExplicitRoutes } from "./explicit-routes.ts";
 import { noteCoverageGaps } from "./notes.ts";
 
@@ -26,12 +27,9 @@ interface Options {
 }
 
 /** Returns the inputs with a route for each kind that needs one. It says what it added, and what is still not covered. */
-export async function completeRoutes(
-  { variables, routes }: RouteInputs,
-  { resources, isStatic }: Options,
-): Promise<RouteInputs> {
-  const given = loadRoutes(variables, routes);
-  const described = await describeProject(given, { packed: Boolean(variables.FUNCTION_PACK) });
+export async function completeRoutes(inputs: RouteInputs, { resources, isStatic }: Options): Promise<RouteInputs> {
+  const given = loadRoutes(inputs.variables, inputs.routes);
+  const described = await describeProject(given, { packed: Boolean(inputs.variables.FUNCTION_PACK) });
   for (const route of new Map(given.admissionRoutes.map((one) => [one.function, one])).values()) {
     const failure = described(route);
     if (failure instanceof CallFailure)
@@ -39,7 +37,10 @@ export async function completeRoutes(
   }
   const descriptionOf: DescriptionOf = (route) =>
     described(route) instanceof CallFailure ? undefined : described(route);
-  const coverage = { table: withDescriptions(given, descriptionOf), resources, isStatic };
+  const halves = halfRouted(given, descriptionOf);
+  for (const { name, missing } of halves) note(`Added ${name} to the ${missing} routes, because it needs both phases.`);
+  const { variables, routes } = withBothPhases(halves, inputs);
+  const coverage = { table: withDescriptions(loadRoutes(variables, routes), descriptionOf), resources, isStatic };
 
   const added = explicitVariables(coverage, variables);
   for (const { name, value, kind } of added)

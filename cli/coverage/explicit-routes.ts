@@ -69,7 +69,7 @@ export function explicitVariables(
 }
 
 /** A variable's name has no room for a subresource or a group. */
-function fitsInVariable(target: Target): boolean {
+export function fitsInVariable(target: Target): boolean {
   const [pattern] = kindSchema.safeParse(target.kind).data ?? [];
   const scope = {
     kinds: pattern && [pattern],

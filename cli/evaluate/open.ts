@@ -8,6 +8,7 @@ import {
   gapsOf,
   loadRoutes,
   type Route,
+  type RoutesFile,
   RouteTable,
   readRouteDefaults,
   splitFunctionName,
@@ -15,11 +16,13 @@ import {
   withDescriptions,
 } from "#engine";
 import { type ApiResource, InputError, LOOKUP_URL_VARIABLE, parseInput } from "#protocol";
+import { halfRouted, withBothPhases } from "../coverage/both-phases.ts";
 import { noteCoverageGaps } from "../coverage/notes.ts";
 import { readText } from "../files/sources.ts";
 import { findFunction } from "../local/catalogue.ts";
 import { describeLocal } from "../local/describe.ts";
 import { type Platform, startPlatform } from "../local/platform.ts";
+import { withTrustedRoots } from "../local/trusted-roots.ts";
 import { LookupServer } from "../lookups/lookup-server.ts";
 import { note } from "../terminal/output.ts";
 import { Evaluator } from "./evaluator.ts";
@@ -47,9 +50,10 @@ export async function openEvaluator(
   const usualCallee = (route: Route) => calleeOf(route.function, defaults, { pack: route.pack?.name ?? "" });
   const isUsual = (route: Route) => route.url === usualCallee(route).url;
   // A route's own url is called as it is written, unless only a Pod could reach it.
-  const routed = (await readTable(environment, reportsShadows)).map((route) =>
-    isInsideCluster(route.url) ? { ...route, ...usualCallee(route) } : route,
-  );
+  const reachable = (route: Route) => (isInsideCluster(route.url) ? { ...route, ...usualCallee(route) } : route);
+  const inputs = { variables: environment, routes: await readRoutes(environment) };
+  const given = loadRoutes(inputs.variables, inputs.routes).map(reachable);
+  let routed = withoutShadows(given, reportsShadows, noteShadow);
   const isLocal = (route: Route) => gateway === undefined && isUsual(route);
   const localNames = routed.admissionRoutes.filter(isLocal).map(nameOf);
   const lookups = new LookupServer();
@@ -67,6 +71,8 @@ export async function openEvaluator(
   });
   const descriptions = new Map(await Promise.all(asked));
   const descriptionOf = ({ url }: Route) => descriptions.get(url);
+  const paired = withBothPhases(halfRouted(given, descriptionOf), inputs);
+  routed = withoutShadows(loadRoutes(paired.variables, paired.routes).map(reachable), reportsShadows);
   // The evaluator gets a table of its own, because the URL of a local function changes when it is started.
   const table = withDescriptions(routed, descriptionOf).map((route) => ({ ...route }));
   const starters = new Map(
@@ -118,19 +124,28 @@ function environmentOf(flags: RouteFlags, variables: Environment): Environment {
   };
 }
 
-/** Routes in shadow mode are left out, unless they are to be reported. */
-async function readTable(environment: Environment, reportsShadows = false): Promise<RouteTable> {
+async function readRoutes(environment: Environment): Promise<RoutesFile | undefined> {
   const path = environment.ROUTES_FILE;
   const namesFunction = Object.entries(environment).some(
     ([name, value]) => /^(MUTATING_)?FUNCTION_NAME(_|$)/.test(name) && value?.trim(),
   );
   if (!path && !namesFunction) throw new InputError(NO_ROUTE);
-  const { routes } = loadRoutes(environment, path ? { path, text: await readText(path) } : undefined);
+  // A local function runs in another folder, so it needs an absolute path.
+  return path ? withTrustedRoots({ path, text: await readText(path) }, (absolute) => absolute) : undefined;
+}
 
+function noteShadow(route: Route): void {
+  note(`${route.source}: ${route.function} is in shadow mode, so it decides nothing and is not called`);
+}
+
+/** Routes in shadow mode are left out, unless they are to be reported. */
+function withoutShadows(
+  { routes }: RouteTable,
+  reportsShadows = false,
+  onLeftOut?: (route: Route) => void,
+): RouteTable {
   const isLeftOut = ({ mode }: Route) => mode === "shadow" && !reportsShadows;
-  for (const route of [...routes.mutate, ...routes.validate].filter(isLeftOut)) {
-    note(`${route.source}: ${route.function} is in shadow mode, so it decides nothing and is not called`);
-  }
+  for (const route of [...routes.mutate, ...routes.validate].filter(isLeftOut)) onLeftOut?.(route);
   const kept = (list: Route[]) => list.filter((route) => !isLeftOut(route));
   const table = new RouteTable({ mutate: kept(routes.mutate), validate: kept(routes.validate) }, []);
   if (table.all.length === 0) throw new InputError(NO_ROUTE);

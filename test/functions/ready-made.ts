@@ -2,8 +2,12 @@
 import { afterAll } from "vitest";
 import { readReadyMade } from "../../cli/local/catalogue.ts";
 import { type CallOptions, type RunningFunction, startFunction } from "../support/functions.ts";
+import { makeKey } from "../support/registry/signing.ts";
 
 export const STACK = await readReadyMade();
+
+/** The settings that have no default. */
+const REQUIRED = { "verify-images": { IMAGES: "r.invalid/*", KEYS: makeKey().pem } };
 
 const running = new Map<string, Promise<RunningFunction>>();
 
@@ -11,7 +15,8 @@ afterAll(() => Promise.all([...running.values()].map(async (started) => (await s
 
 /** Starts a function as stack.yaml describes it, once for a test file. */
 export function readyMade(name: string): Promise<RunningFunction> {
-  const started = running.get(name) ?? startFunction(name, STACK.find((entry) => entry.name === name)?.environment);
+  const environment = STACK.find((entry) => entry.name === name)?.environment;
+  const started = running.get(name) ?? startFunction(name, { ...environment, ...REQUIRED[name] });
   running.set(name, started);
   return started;
 }

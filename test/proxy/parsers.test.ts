@@ -1,9 +1,8 @@
 // The proxy's own small parsers, against simpler ways to get the same answer.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { stringifyJson } from "#protocol";
+import { matchesAny, stringifyJson } from "#protocol";
 import { admissionOf } from "../../proxy/engine/chain/admission.ts";
-import { matchesAny } from "../../proxy/engine/routes/wildcard.ts";
 import { openReview } from "../../proxy/listen/admission-review.ts";
 import { timeAllowedBy } from "../../proxy/listen/deadline.ts";
 import { requestFor, reviewOf } from "../support/reviews.ts";

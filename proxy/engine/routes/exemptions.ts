@@ -1,5 +1,5 @@
+import { matchesAny } from "#protocol";
 import type { Exemption } from "./route.ts";
-import { matchesAny } from "./wildcard.ts";
 
 interface ExemptionSubject {
   namespace: string;

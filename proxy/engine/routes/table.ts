@@ -1,9 +1,8 @@
-import type { AdmissionPhase } from "#protocol";
+import { type AdmissionPhase, matchesAny } from "#protocol";
 import { addsTarget } from "./added-targets.ts";
 import type { ConversionRoute, Route } from "./route.ts";
 import { covers } from "./scope.ts";
 import type { Target } from "./target.ts";
-import { matchesAny } from "./wildcard.ts";
 
 /** The keys of this cache come from requests, so both their number and their length are limited. */
 const MAX_REMEMBERED = 10_000;

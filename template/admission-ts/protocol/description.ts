@@ -22,6 +22,7 @@ const policyDescriptionSchema = z.object({
   operations: z.array(z.enum(OPERATIONS)).readonly().optional(),
   subresources: z.array(z.string()).readonly().optional(),
   lookups: z.array(lookupSchema).optional(),
+  needsBothPhases: z.boolean().optional(),
 });
 export type PolicyDescription = z.output<typeof policyDescriptionSchema>;
 

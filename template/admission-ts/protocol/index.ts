@@ -25,3 +25,4 @@ export * from "./patch.ts";
 export * from "./subresources.ts";
 export * from "./text.ts";
 export * from "./violation.ts";
+export * from "./wildcard.ts";

@@ -22,6 +22,8 @@ export interface PolicyOptions<Settings = unknown, State = unknown> {
   setup?: () => State | Promise<State>;
   /** The kinds that the handler reads through `cluster`. Its caches and its RBAC are made from this list. */
   lookups?: readonly LookupOption[];
+  /** For a mutator and a validator that only work together. If a user routes one phase, the command adds the other. */
+  needsBothPhases?: boolean;
 }
 
 /** An AdmissionRequest, with what its route adds. */
@@ -75,6 +77,7 @@ export const optionsSchema = z.strictObject({
   settings: z.custom(isObjectSchema, "expected a z.object() of zod 4").optional(),
   setup: z.custom(isFunction, "expected a function").optional(),
   lookups: z.array(z.unknown()).optional(),
+  needsBothPhases: z.boolean().optional(),
 });
 
 export function readArguments<Options extends object, Handler>(

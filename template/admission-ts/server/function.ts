@@ -79,8 +79,9 @@ export function describePolicies(policies: Policy[]): PolicyDescription[] {
   return policies
     .filter((policy) => policy.phase !== "convert")
     .map((policy) => {
-      const { phase, form, kinds, operations, subresources } = policy;
-      return { phase, form, kinds, operations, subresources, lookups: policy.lookups && describeLookups(policy) };
+      const { phase, form, kinds, operations, subresources, needsBothPhases } = policy;
+      const lookups = policy.lookups && describeLookups(policy);
+      return { phase, form, kinds, operations, subresources, lookups, needsBothPhases };
     });
 }
 
