@@ -1,30 +1,29 @@
-import type { Command } from "commander";
-import { InputError, printable } from "#protocol";
-import type { Case } from "../cases/case.ts";
+import { type Command, Option } from "commander";
+import { InputError } from "#protocol";
 import { readCases } from "../cases/read.ts";
+import { type CaseResult, REPORTERS, type Reporter } from "../cases/reporters.ts";
 import { variablesNeededBy } from "../coverage/explicit-routes.ts";
 import { startLocalPlatform } from "../evaluate/open.ts";
-import { formatPlace } from "../files/document.ts";
 import { findFunction, templateOf } from "../local/catalogue.ts";
 import { describeLocal } from "../local/describe.ts";
-import type { Platform, StartedFunction } from "../local/platform.ts";
+import type { Platform } from "../local/platform.ts";
 import type { StackFunction } from "../local/stack.ts";
 import { LookupServer } from "../lookups/lookup-server.ts";
-import { colours } from "../terminal/colours.ts";
 import { addExamples } from "../terminal/help.ts";
-import { EXIT, note, print, printError } from "../terminal/output.ts";
-import { type Progress, startProgress } from "../terminal/progress.ts";
-import { counted } from "../terminal/text.ts";
+import { EXIT, note, printError } from "../terminal/output.ts";
+import { startProgress } from "../terminal/progress.ts";
 
 export function define(command: Command): void {
+  const output = new Option("-o, --output <format>", "for people, programs or pipelines");
   command
     .argument("[functions...]", "the functions to test (default: every function in stack.yaml)")
+    .addOption(output.choices(Object.keys(REPORTERS)).default("text"))
     .option("--verbose", "show what the functions log")
     .addHelpText("after", "\nExit code: 0 all passed, 1 some failed, 2 some could not run.")
-    .action(async (names: string[], flags: { verbose?: boolean }) => {
+    .action(async (names: string[], flags: { verbose?: boolean; output: keyof typeof REPORTERS }) => {
       const lookups = new LookupServer();
       const platform = await startLocalPlatform(flags, lookups);
-      await test([...new Set(names)], platform, lookups).finally(platform.stop);
+      await test([...new Set(names)], platform, lookups, REPORTERS[flags.output]).finally(platform.stop);
     });
   addExamples(command, {
     "Every function in this folder": "faas-admit test",
@@ -32,7 +31,7 @@ export function define(command: Command): void {
   });
 }
 
-async function test(names: string[], platform: Platform, lookups: LookupServer): Promise<void> {
+async function test(names: string[], platform: Platform, lookups: LookupServer, reporter: Reporter): Promise<void> {
   const suites = [];
   const errors: string[] = [];
   for (const definition of functionsToTest(names, platform)) {
@@ -49,13 +48,19 @@ async function test(names: string[], platform: Platform, lookups: LookupServer):
 
   platform.share(suites.map(({ name }) => name));
   const progress = startProgress("Testing", suites.flatMap(({ cases }) => cases).length);
-  const total = { passed: 0, failed: 0 };
+  const results: CaseResult[] = [];
   for (const { name, cases } of suites) {
     try {
-      const failed = await runSuite(await platform.start(name), cases, lookups, progress);
+      const target = await platform.start(name);
+      await reporter.startSuite?.(name);
+      for (const { run, cluster, ...identity } of cases) {
+        lookups.use(cluster);
+        const result = { function: name, ...identity, mismatches: await run(target) };
+        results.push(result);
+        await reporter.add?.(result);
+        progress.advance();
+      }
       await noteOwnRoute(name, platform);
-      total.failed += failed;
-      total.passed += cases.length - failed;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       errors.push(error.message);
@@ -64,11 +69,8 @@ async function test(names: string[], platform: Platform, lookups: LookupServer):
   progress.finish();
 
   for (const error of errors) printError(error);
-  const { passed, failed } = total;
-  const rest = errors.length > 0 ? "; others could not run" : "";
-  if (passed + failed > 0)
-    await print(`\n${counted(passed + failed, "case")}: ${passed} passed, ${failed} failed${rest}`);
-  if (failed > 0) process.exitCode = EXIT.refused;
+  await reporter.finish(results, errors);
+  if (results.some(({ mismatches }) => mismatches.length > 0)) process.exitCode = EXIT.refused;
   if (errors.length > 0) process.exitCode = EXIT.couldNotRun;
 }
 
@@ -76,30 +78,6 @@ function functionsToTest(names: string[], { catalogue }: Platform): StackFunctio
   if (names.length > 0) return names.map((name) => findFunction(catalogue, name));
   if (catalogue.stackFile) return catalogue.own;
   throw new InputError("found no stack.yaml in this folder. To create a function, run: faas-admit new NAME");
-}
-
-/** Returns the number of cases that failed. */
-async function runSuite(
-  target: StartedFunction,
-  cases: Case[],
-  lookups: LookupServer,
-  progress: Progress,
-): Promise<number> {
-  let failed = 0;
-  await print(colours.bold(target.name));
-  for (const { name, run, cluster, ...place } of cases) {
-    lookups.use(cluster);
-    const mismatches = await run(target);
-    if (mismatches.length === 0) {
-      await print(`  ${colours.green("pass")} ${printable(name)}`);
-    } else {
-      failed++;
-      await print(`  ${colours.red("FAIL")} ${printable(`${name} (${formatPlace(place)})`)}`);
-      for (const line of mismatches) await print(`       ${line}`);
-    }
-    progress.advance();
-  }
-  return failed;
 }
 
 /** Passing cases do not show that the cluster will send a policy its kind, so say where FUNCTION_NAME is not enough. */

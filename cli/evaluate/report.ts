@@ -1,15 +1,14 @@
 // An evaluation as people and programs read it.
 import { denialMessage, failureMessage, failureText, type PolicyResult, redacted, warningsOf } from "#engine";
 import { type AdmissionRequest, isSecret, PHASES, printable } from "#protocol";
+import { CHANGES, patchChangeLines, withoutKnownViolations } from "../baseline/comparison.ts";
 import { metadataText } from "../reviews/request.ts";
 import { apiVersionOf } from "../reviews/resources.ts";
 import { colours } from "../terminal/colours.ts";
 import { diffLines } from "../terminal/diff.ts";
-import { EXIT } from "../terminal/output.ts";
-import { counted, printableLines } from "../terminal/text.ts";
+import { printableLines } from "../terminal/text.ts";
+import type { Comparison, Evaluated } from "./evaluated.ts";
 import type { Evaluation } from "./evaluator.ts";
-
-export type Evaluated = Evaluation & { request: AdmissionRequest };
 
 const INDENT = "  ";
 
@@ -24,14 +23,16 @@ export function warningsFor({ results, notices }: Evaluation): string[] {
   return [...new Set([...byPhase.flatMap(warningsOf), ...notices])];
 }
 
-function resultRecordOf(result: PolicyResult) {
+function resultRecordOf(result: PolicyResult, comparison: Comparison | undefined) {
   const { route, phase, outcome, violations, warnings, patch = [], failure } = result;
   return {
     policy: route.function,
     phase,
     mode: route.mode,
     outcome,
-    violations,
+    violations: violations.map((violation) =>
+      comparison?.known.has(violation) ? { ...violation, known: true } : violation,
+    ),
     ...(warnings.length > 0 && { warnings }),
     ...(phase === "mutate" && { patch }),
     ...(failure && { error: { cause: failure.cause, message: failureText(result) } }),
@@ -50,15 +51,16 @@ export function identityOf({ request }: Evaluated) {
 
 /** An item of `-o json`. */
 export function recordOf(evaluated: Evaluated) {
-  const { outcome, results, patch, object } = evaluated;
+  const { outcome, results, patch, object, comparison } = evaluated;
   return {
     ...identityOf(evaluated),
     allowed: outcome === "allowed",
     ...(outcome === "failed" && { failed: true }),
+    ...(comparison?.change && { change: comparison.change }),
     message: messageFor(evaluated),
     warnings: warningsFor(evaluated),
     patch,
-    results: results.map(resultRecordOf),
+    results: results.map((result) => resultRecordOf(result, comparison)),
     object: outcome === "allowed" ? object : null,
   };
 }
@@ -66,11 +68,13 @@ export function recordOf(evaluated: Evaluated) {
 /** The object and its verdict on one line, then the violations, the warnings and a diff. All of it is printable. */
 export function describeEvaluated(evaluated: Evaluated): string {
   const { request, patch, object } = evaluated;
-  const [message, warnings] = [messageFor(evaluated), warningsFor(evaluated)];
+  const [message, warnings] = [messageFor(withoutKnownViolations(evaluated)), warningsFor(evaluated)];
   const lines = [`${printable(subjectOf(request))}: ${verdictText(evaluated)}`];
   if (message !== "") lines.push(printableLines(message, INDENT));
   lines.push(...warnings.map((warning) => `${INDENT}${colours.yellow("warning:")} ${printable(warning)}`));
-  if (patch.length > 0) {
+  if (evaluated.comparison?.change === "differentlyMutated") {
+    lines.push(...patchChangeLines(evaluated).map((line) => INDENT + printable(line)));
+  } else if (patch.length > 0) {
     // This text often ends up in a pipeline's log.
     const shown = isSecret(request.kind) ? redacted : (value: Evaluated["object"]) => value;
     lines.push(...diffLines(shown(request.object ?? null), shown(object)).map((line) => INDENT + line));
@@ -83,7 +87,7 @@ function nameOf({ name, object, oldObject }: AdmissionRequest): string | undefin
 }
 
 /** `Pod shop/web`, with the operation and the subresource unless it is a plain CREATE. */
-function subjectOf(request: AdmissionRequest): string {
+export function subjectOf(request: AdmissionRequest): string {
   const { kind, namespace, operation, subResource } = request;
   const name = nameOf(request) ?? `${metadataText(request.object, "generateName") ?? ""}*`;
   const path = namespace && kind.kind !== "Namespace" ? `${namespace}/${name}` : name;
@@ -91,33 +95,10 @@ function subjectOf(request: AdmissionRequest): string {
   return `${kind.kind} ${path}${action}`;
 }
 
-function verdictText({ outcome, patch, isRouted }: Evaluation): string {
-  if (outcome === "denied") return colours.red("denied");
+function verdictText({ outcome, patch, isRouted, comparison }: Evaluated): string {
   if (outcome === "failed") return colours.magenta("could not be evaluated");
+  if (comparison?.change) return (outcome === "denied" ? colours.red : colours.green)(CHANGES[comparison.change]);
+  if (outcome === "denied") return colours.red("denied");
   if (!isRouted) return colours.dim("allowed, as no route matches");
   return colours.green(patch.length > 0 ? "allowed with changes" : "allowed");
-}
-
-export class Tally {
-  readonly #counts = { allowed: 0, denied: 0, failed: 0, changed: 0, unrouted: 0 };
-
-  add({ outcome, patch, isRouted }: Evaluation): void {
-    this.#counts[outcome]++;
-    if (outcome === "allowed" && patch.length > 0) this.#counts.changed++;
-    if (outcome === "allowed" && !isRouted) this.#counts.unrouted++;
-  }
-
-  get exitCode(): number {
-    if (this.#counts.failed > 0) return EXIT.couldNotRun;
-    return this.#counts.denied > 0 ? EXIT.refused : EXIT.passed;
-  }
-
-  /** "5 objects: 3 allowed (1 changed), 2 denied". */
-  toString(): string {
-    const { allowed, denied, failed, changed, unrouted } = this.#counts;
-    const details = [changed > 0 && `${changed} changed`, unrouted > 0 && `${unrouted} with no route`].filter(Boolean);
-    const parts = [`${allowed} allowed${details.length > 0 ? ` (${details.join(", ")})` : ""}`, `${denied} denied`];
-    if (failed > 0) parts.push(`${failed} could not be evaluated`);
-    return `${counted(allowed + denied + failed, "object")}: ${parts.join(", ")}`;
-  }
 }

@@ -11,10 +11,23 @@ export interface Document extends Place {
   value: Json;
   /** The line of the value at `path`. If that is unknown, the line of its nearest parent whose line is known. */
   lineOf(path: readonly PropertyKey[]): number;
+  /** Only for the output of Helm or Kustomize. */
+  origin?: Origin;
 }
 
-export function formatPlace({ file, line }: Place): string {
-  return `${file}:${line}`;
+/** The file in which a user would change an object. */
+export interface Origin {
+  file: string;
+  /** Unknown for a Helm template. */
+  line?: number;
+  /** The object as that file has it. */
+  source?: Pick<Document, "value" | "lineOf">;
+  /** The folder of the chart or the overlay. */
+  renderedFrom?: string;
+}
+
+export function formatPlace({ file, line }: { file: string; line?: number }): string {
+  return line === undefined ? file : `${file}:${line}`;
 }
 
 export function errorAt(place: Place, cause: string): InputError {

@@ -55,22 +55,38 @@ function endOfValue(scanner: JsonScanner, start: number): number | JsonError {
   }
 }
 
-/** Finds the line of each item in a List. For any other path, returns the line on which its object starts. */
+/** The parts of each map and list on a path are found once, since every item of a List is asked for. */
 function lineFinder(piece: Buffer, valueLine: number): Document["lineOf"] {
-  let itemLines: number[] | undefined;
-  return ([key, index]) => {
-    if (key !== "items" || typeof index !== "number") return valueLine;
-    itemLines ??= linesOfItems(piece, valueLine);
-    return itemLines[index] ?? valueLine;
+  const root: Part = { bytes: piece, line: valueLine };
+  return (path) => {
+    let part = root;
+    for (const step of path) {
+      part.children ??= childrenOf(part);
+      const child = part.children.get(String(step));
+      if (child === undefined) break;
+      part = child;
+    }
+    return part.line;
   };
 }
 
-function linesOfItems(piece: Buffer, line: number): number[] {
-  const items = membersOf(piece).get("items");
+interface Part {
+  bytes: Buffer;
+  line: number;
+  children?: Map<string, Part>;
+}
+
+function childrenOf({ bytes, line }: Part): Map<string, Part> {
+  const opening = bytes.toString("latin1", 0, 1);
+  if (opening !== "{" && opening !== "[") return new Map();
+  const children = opening === "{" ? [...membersOf(bytes)] : Object.entries(itemsOf(bytes));
+  // A key that appears twice has the first one's position in the map, and the last one's value.
+  children.sort(([, left], [, right]) => left.byteOffset - right.byteOffset);
   let at = 0;
-  return (items === undefined ? [] : itemsOf(items)).map((item) => {
-    const start = item.byteOffset - piece.byteOffset;
-    for (; at < start; at++) if (piece[at] === NEWLINE) line++;
-    return line;
-  });
+  return new Map(
+    children.map(([key, child]) => {
+      for (; at < child.byteOffset - bytes.byteOffset; at++) if (bytes[at] === NEWLINE) line++;
+      return [key, { bytes: child, line }];
+    }),
+  );
 }

@@ -10,6 +10,8 @@ import { yamlDocuments } from "./yaml.ts";
 
 export interface Manifest extends Place {
   object: JsonObject;
+  /** Where the object is in its document. It is empty, except for an item of a List. */
+  path: PropertyKey[];
 }
 
 /** Parses a file's text as YAML or JSON. Invalid text throws an InputError with the file, the line and the cause. */
@@ -17,42 +19,70 @@ export function documentsOf(text: string, file: string): Iterable<Document> {
   return /^\s*\{/.test(text) ? jsonDocuments(text, file) : yamlDocuments(text, { file, line: 1 });
 }
 
-/** Reads files, folders and `-`. An invalid file adds an error and no items. The other files are still read. */
+/** Gathers the items of many files. As in kubectl, an invalid document is an error, and the others are still read. */
+export class Collector<Item> {
+  readonly errors: string[] = [];
+  readonly #items: Item[][] = [];
+  readonly #itemsOf: (document: Document) => Item[];
+  readonly #progress = startProgress("Reading document");
+
+  constructor(itemsOf: (document: Document) => Item[]) {
+    this.#itemsOf = itemsOf;
+  }
+
+  /** Returns true if there was neither a document nor an error. */
+  async add(read: () => Promise<Iterable<Document>>): Promise<boolean> {
+    const before = this.#items.length + this.errors.length;
+    try {
+      for (const document of await read()) {
+        this.attempt(() => this.#items.push(this.#itemsOf(document)));
+        this.#progress.advance();
+      }
+    } catch (error) {
+      this.#noteError(error);
+    }
+    return this.#items.length + this.errors.length === before;
+  }
+
+  /** Returns undefined, and keeps the error, if `action` throws an InputError. */
+  attempt<Result>(action: () => Result): Result | undefined {
+    try {
+      return action();
+    } catch (error) {
+      this.#noteError(error);
+      return undefined;
+    }
+  }
+
+  finish(): { items: Item[]; errors: string[] } {
+    this.#progress.finish();
+    return { items: this.#items.flat(), errors: this.errors };
+  }
+
+  #noteError(error: unknown): void {
+    if (!(error instanceof InputError)) throw error;
+    this.errors.push(error.message);
+  }
+}
+
+/** Reads files, `-`, and every YAML and JSON file in folders. */
 export async function readFiles<Item>(
   paths: string[],
   itemsOf: (document: Document) => Item[],
 ): Promise<{ items: Item[]; errors: string[] }> {
-  const itemsByFile: Item[][] = [];
-  const errors: string[] = [];
-  const progress = startProgress("Reading document");
-
-  async function readFile(file: string): Promise<void> {
-    const itemsByDocument: Item[][] = [];
-    for (const document of documentsOf(await readText(file, warnOfBadBytes), nameOf(file))) {
-      itemsByDocument.push(itemsOf(document));
-      progress.advance();
-    }
-    itemsByFile.push(itemsByDocument.flat());
-  }
-
-  function noteError(error: unknown): void {
-    if (!(error instanceof InputError)) throw error;
-    errors.push(error.message);
-  }
-
+  const collector = new Collector(itemsOf);
   for (const path of paths) {
-    try {
-      for (const file of filesAt(path)) await readFile(file).catch(noteError);
-    } catch (error) {
-      noteError(error);
+    for (const file of collector.attempt(() => filesAt(path)) ?? []) {
+      await collector.add(async () => documentsOf(await readManifestText(file), nameOf(file)));
     }
   }
-  progress.finish();
-  return { items: itemsByFile.flat(), errors };
+  return collector.finish();
 }
 
-function warnOfBadBytes(place: string): void {
-  note(`${place}: warning: found bytes that are not UTF-8. They are read as U+FFFD, as in kubectl`);
+export function readManifestText(path: string): Promise<string> {
+  return readText(path, (place) =>
+    note(`${place}: warning: found bytes that are not UTF-8. They are read as U+FFFD, as in kubectl`),
+  );
 }
 
 const text = z.string("expected a string, so put it in quotes");
@@ -84,7 +114,7 @@ export function manifestsOf(document: Document): Manifest[] {
   const { value, file, line } = document;
   if (!isJsonObject(value) || value.items === undefined) {
     parseDocument(objectSchema, document);
-    return isJsonObject(value) ? [{ object: value, file, line }] : [];
+    return isJsonObject(value) ? [{ object: value, file, line, path: [] }] : [];
   }
   const list = parseDocument(listSchema, document);
   const inherited = { apiVersion: list.apiVersion ?? "", kind: list.kind.replace(/List$/, "") };
@@ -93,6 +123,6 @@ export function manifestsOf(document: Document): Manifest[] {
     const object =
       isJsonObject(item) && !item.kind && !item.apiVersion ? { ...inherited, ...item, ...inherited } : item;
     parseDocument(itemSchema, document, object, path);
-    return isJsonObject(object) ? [{ object, file, line: document.lineOf(path) }] : [];
+    return isJsonObject(object) ? [{ object, file, line: document.lineOf(path), path }] : [];
   });
 }

@@ -1,5 +1,5 @@
 // Finds and reads the files that a user names on the command line.
-import { createReadStream, readdirSync, readFileSync, statSync } from "node:fs";
+import { createReadStream, type Dirent, readdirSync, readFileSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
 import type { Readable } from "node:stream";
 import { getSystemErrorMap } from "node:util";
@@ -22,19 +22,30 @@ export function nameOf(path: string): string {
 export function filesAt(path: string): string[] {
   try {
     if (path === STANDARD_INPUT || !statSync(path).isDirectory()) return [path];
-    return readdirSync(path, { withFileTypes: true })
-      .sort((left, right) => (left.name < right.name ? -1 : 1))
-      .filter((entry) => entry.isDirectory() || EXTENSIONS.has(extname(entry.name)))
+    return entriesOf(path)
+      .filter((entry) => entry.isDirectory() || hasManifestExtension(entry.name))
       .flatMap((entry) => (entry.isDirectory() ? filesAt(join(path, entry.name)) : join(path, entry.name)));
   } catch (error) {
     throw fileError(path, error);
   }
 }
 
+export function entriesOf(folder: string): Dirent[] {
+  return readdirSync(folder, { withFileTypes: true }).sort((left, right) => (left.name < right.name ? -1 : 1));
+}
+
+export function hasManifestExtension(path: string): boolean {
+  return EXTENSIONS.has(extname(path).toLowerCase());
+}
+
 /** Invalid bytes are an error, unless `onBadBytes` is given to handle them. */
-export async function readText(path: string, onBadBytes?: (place: string) => void): Promise<string> {
+export async function readText(
+  path: string,
+  onBadBytes?: (place: string) => void,
+  limit = MAX_FILE_BYTES,
+): Promise<string> {
   try {
-    return decodeText(await readBytes(path), nameOf(path), onBadBytes);
+    return decodeText(await readBytes(path, limit), nameOf(path), onBadBytes);
   } catch (error) {
     throw fileError(nameOf(path), error);
   }
@@ -47,26 +58,26 @@ export function fileError(file: string, error: unknown): InputError {
   return new InputError(`${file}: ${getSystemErrorMap().get(errno)?.[1] ?? messageOf(error)}`);
 }
 
-async function readBytes(path: string): Promise<Buffer> {
-  if (path === STANDARD_INPUT) return readStream(process.stdin, nameOf(path));
+async function readBytes(path: string, limit: number): Promise<Buffer> {
+  if (path === STANDARD_INPUT) return readStream(process.stdin, nameOf(path), limit);
   const stats = statSync(path);
   // A pipe, such as `<(helm template …)`, has no size that can be checked in advance.
-  if (!stats.isFile()) return readStream(createReadStream(path), path);
-  checkSize(stats.size, path);
+  if (!stats.isFile()) return readStream(createReadStream(path), path, limit);
+  checkSize(stats.size, path, limit);
   return readFileSync(path);
 }
 
-async function readStream(stream: Readable, file: string): Promise<Buffer> {
+async function readStream(stream: Readable, file: string, limit: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of stream) {
     size += chunk.length;
-    checkSize(size, file);
+    checkSize(size, file, limit);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
 }
 
-function checkSize(size: number, file: string): void {
-  if (size > MAX_FILE_BYTES) throw new InputError(`${file}: larger than the limit of ${inMebibytes(MAX_FILE_BYTES)}`);
+function checkSize(size: number, file: string, limit: number): void {
+  if (size > limit) throw new InputError(`${file}: larger than the limit of ${inMebibytes(limit)}`);
 }

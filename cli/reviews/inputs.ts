@@ -5,30 +5,37 @@ import {
   admissionRequestSchema,
   InputError,
   isJsonObject,
+  type Json,
   type JsonObject,
   usualOperation,
   valueAt,
 } from "#protocol";
-import { type Document, formatPlace, type Place, parseDocument } from "../files/document.ts";
-import { type Manifest, manifestsOf, readFiles } from "../files/read.ts";
+import { type Document, formatPlace, type Origin, parseDocument } from "../files/document.ts";
+import { manifestsOf, readFiles } from "../files/read.ts";
 import { nameOf, STANDARD_INPUT } from "../files/sources.ts";
+import { type RepositoryOptions, readRepository } from "../repository/read.ts";
 import { note } from "../terminal/output.ts";
 import type { RequestFlags } from "./flags.ts";
 import { type RequestOptions, requestFor } from "./request.ts";
 import { kindOf, resourcesDefinedBy, warningAboutKind } from "./resources.ts";
 
-export interface Input extends Place {
+export interface Input extends Origin {
   request: AdmissionRequest;
 }
 
+export interface InputOptions extends RequestFlags, RepositoryOptions {
+  /** Gives each input its `source`, from which the lines of its fields come. That keeps every parsed file in memory. */
+  keepsSources?: boolean;
+}
+
 /** Each error is about a file or an object that gave no request. This throws if the input holds nothing at all. */
-export async function readInputs(named: string[], flags: RequestFlags): Promise<{ inputs: Input[]; errors: string[] }> {
+export async function readInputs(named: string[], flags: InputOptions): Promise<{ inputs: Input[]; errors: string[] }> {
   if (named.length === 0 && process.stdin.isTTY) {
     throw new InputError("found no input, expected files, folders, or manifests on standard input");
   }
   const paths = named.length === 0 ? [STANDARD_INPUT] : named;
   const oldObjects = await readOldObjects(flags);
-  const { items, errors } = await readFiles(paths, contentsOf);
+  const { items, errors } = await readRepository(paths, (document) => contentsOf(document, flags), flags);
   if (items.length === 0 && errors.length === 0) {
     throw new InputError(`found no objects in ${paths.map(nameOf).join(", ")}`);
   }
@@ -67,12 +74,19 @@ function optionsOf(flags: RequestFlags, objects: JsonObject[]): RequestOptions {
 
 const savedReviewSchema = z.object({ request: admissionRequestSchema });
 
-function contentsOf(document: Document): (Input | Manifest)[] {
-  const { file, line } = document;
+function contentsOf(document: Document, { keepsSources }: InputOptions): (Input | (Origin & { object: JsonObject }))[] {
+  const originOf = (line: number, path: PropertyKey[], value: Json = null): Origin => {
+    const lineOf = (field: readonly PropertyKey[]) => document.lineOf([...path, ...field]);
+    const { source, ...place } = document.origin ?? { file: document.file, line, source: { value, lineOf } };
+    return keepsSources ? { ...place, source } : place;
+  };
+  const saved = (request: AdmissionRequest, ...path: string[]) => [
+    { ...originOf(document.line, [...path, "object"], request.object), request },
+  ];
   const kind = valueAt(document.value, "kind");
-  if (kind === "AdmissionReview") return [{ file, line, request: parseDocument(savedReviewSchema, document).request }];
-  if (isJsonObject(kind)) return [{ file, line, request: parseDocument(admissionRequestSchema, document) }];
-  return manifestsOf(document);
+  if (kind === "AdmissionReview") return saved(parseDocument(savedReviewSchema, document).request, "request");
+  if (isJsonObject(kind)) return saved(parseDocument(admissionRequestSchema, document));
+  return manifestsOf(document).map(({ object, line, path }) => ({ ...originOf(line, path, object), object }));
 }
 
 async function readOldObjects({ oldObject, action, subresource }: RequestFlags): Promise<JsonObject[] | undefined> {

@@ -1,12 +1,13 @@
 // The Kubernetes Policy Working Group's report format, which Policy Reporter and other dashboards read.
 import { NAME } from "#controller";
 import { shorten } from "#protocol";
-import { type Evaluated, identityOf } from "../evaluate/report.ts";
+import type { Evaluated } from "../evaluate/evaluated.ts";
+import { identityOf } from "../evaluate/report.ts";
+import type { Row } from "../evaluate/rows.ts";
 import { printYaml } from "../files/print-yaml.ts";
 import { metadataText } from "../reviews/request.ts";
 import { print } from "../terminal/output.ts";
 import type { Printer } from "./printers.ts";
-import type { Row } from "./rows.ts";
 
 /** `kubectl apply` copies an object into an annotation, and those may total 256 KiB. */
 const MAX_REPORT_BYTES = 200_000;

@@ -1,9 +1,10 @@
 import { printable } from "#protocol";
-import { type Evaluated, identityOf, recordOf } from "../evaluate/report.ts";
+import type { Evaluated } from "../evaluate/evaluated.ts";
+import { identityOf, recordOf } from "../evaluate/report.ts";
+import type { Row } from "../evaluate/rows.ts";
 import { colours } from "../terminal/colours.ts";
 import { print } from "../terminal/output.ts";
 import { printableJson } from "../terminal/text.ts";
-import type { Row } from "./rows.ts";
 
 /** No printer keeps the objects, because a cluster may have more of them than fit in memory. */
 export interface Printer {

@@ -1,8 +1,8 @@
-// What a scan shows of each policy's result.
+// Each policy's result as rows, for tables and reports.
 
 import { deniesWrite, failureText, overwriteWarnings, type PolicyResult } from "#engine";
 import { type Violation, violationText } from "#protocol";
-import type { Evaluation } from "../evaluate/evaluator.ts";
+import type { Evaluation } from "./evaluator.ts";
 
 export interface Row {
   result: "denied" | "warned" | "changed" | "failed";

@@ -1,0 +1,13 @@
+import type { AdmissionRequest, Json, Violation } from "#protocol";
+import type { Evaluation } from "./evaluator.ts";
+
+/** A request with its results. It has a `comparison` if there is a baseline. */
+export type Evaluated = Evaluation & { request: AdmissionRequest; comparison?: Comparison };
+
+/** How an object's results differ from those in the baseline. */
+export interface Comparison {
+  change?: "newlyDenied" | "newlyAllowed" | "differentlyMutated";
+  /** The violations that the baseline has too. */
+  known: Set<Violation>;
+  earlierPatch: { op: string; path: string; value?: Json }[];
+}

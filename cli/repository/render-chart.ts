@@ -1,0 +1,21 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { valueAt } from "#protocol";
+import type { Document } from "../files/document.ts";
+import { documentsOf } from "../files/read.ts";
+import { readText } from "../files/sources.ts";
+import { withHelmSources } from "./helm-sources.ts";
+import { outputOf } from "./programs.ts";
+
+/** Renders a chart with its default values. Returns undefined for a library chart, which has no objects. */
+export async function renderChart(folder: string, namespace = "default"): Promise<Iterable<Document> | undefined> {
+  const chartFile = join(folder, "Chart.yaml");
+  const [chart] = documentsOf(await readText(chartFile), chartFile);
+  if (valueAt(chart?.value, "type") === "library") return undefined;
+  const text = await outputOf("helm", ["template", resolve(folder), "--namespace", namespace], folder);
+  return withHelmSources(documentsOf(text, `the output of helm for ${folder}`), text, (template) => {
+    // Helm's path starts with the chart's name. A packed subchart has no files of its own.
+    const file = template && join(folder, ...template.split("/").slice(1));
+    return { file: file && existsSync(file) ? file : chartFile, renderedFrom: folder };
+  });
+}
