@@ -1,6 +1,6 @@
 // What a report shows of a comparison with the baseline.
 import { isSecret, shorten, stringifyJson } from "#protocol";
-import type { Comparison, Evaluated } from "../evaluate/evaluated.ts";
+import { type Comparison, type Evaluated, hasError } from "../evaluate/evaluated.ts";
 
 export const CHANGES = {
   newlyDenied: "newly denied",
@@ -9,9 +9,8 @@ export const CHANGES = {
 } as const;
 
 /** False for an object that the baseline accounts for. A policy that gave no verdict is always shown. */
-export function isNews({ comparison, outcome, results }: Evaluated): boolean {
-  if (comparison === undefined || comparison.change !== undefined || outcome === "failed") return true;
-  return results.some((result) => result.outcome === "error");
+export function isNews(evaluated: Evaluated): boolean {
+  return evaluated.comparison === undefined || evaluated.comparison.change !== undefined || hasError(evaluated);
 }
 
 export function withoutKnownViolations<Item extends Evaluated>(evaluated: Item): Item {

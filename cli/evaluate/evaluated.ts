@@ -11,3 +11,8 @@ export interface Comparison {
   known: Set<Violation>;
   earlierPatch: { op: string; path: string; value?: Json }[];
 }
+
+/** True if some policy gave no verdict, even where its failure is ignored or another policy denies the object. */
+export function hasError({ outcome, results }: Evaluation): boolean {
+  return outcome === "failed" || results.some((result) => result.outcome === "error");
+}

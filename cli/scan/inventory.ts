@@ -1,10 +1,12 @@
 // What a scan reads: the kinds that some route would evaluate on CREATE, in the namespaces that were asked for.
 
+import * as z from "zod";
 import { exemptNamespacesSchema, NAME, unregistrableKinds } from "#controller";
 import { type RouteTable, readRouteDefaults, readVariables } from "#engine";
 import { ApiError, type ClusterClient, type Collection, listItems, listNamespaces, pathOf, sizeOf } from "#kube";
 import {
   type AdmissionRequest,
+  type Catalog,
   InputError,
   isJsonObject,
   type JsonObject,
@@ -27,6 +29,8 @@ export interface Inventory {
   size: number | undefined;
   /** What could not be listed. It grows as `requests` is read. */
   errors: string[];
+  /** Whether the flags select a namespace. Undefined stands for the cluster-scoped objects. */
+  isSelected(namespace: string | undefined): boolean;
   /** Each object as a CREATE. `onRead` is called for those that are left out too. */
   requests(onRead: () => void): AsyncGenerator<{ request: AdmissionRequest }>;
 }
@@ -34,20 +38,22 @@ export interface Inventory {
 export async function takeInventory(
   client: ClusterClient,
   table: RouteTable,
-  served: ServedResource[],
+  catalog: Catalog,
   flags: ScopeFlags,
 ): Promise<Inventory> {
-  const resources = routedResources(table, served);
-  const isWanted = await namespaceFilter(client, flags);
+  const resources = routedResources(table, catalog.resources);
+  const errors = await discoveryErrors(client, table, catalog);
+  const { isWanted, isSelected } = await namespaceFilter(client, flags);
   const named = flags.namespace && [...new Set(flags.namespace)];
   const collections = resources.flatMap((resource): (Collection & { resource: ServedResource })[] => {
     if (named && !resource.namespaced) return [];
     const paths = named?.map((namespace) => pathOf(resource, namespace)) ?? [pathOf(resource)];
     return paths.map((path) => ({ path, labelSelector: flags.selector, resource }));
   });
-  if (collections.length === 0) throw new InputError("found no route for the CREATE of a kind that can be listed here");
+  if (collections.length === 0) {
+    throw new InputError(errors.join("\n") || "found no route for the CREATE of a kind that can be listed here");
+  }
 
-  const errors: string[] = [];
   async function* requests(onRead: () => void) {
     for (const { resource, ...collection } of collections) {
       try {
@@ -63,7 +69,22 @@ export async function takeInventory(
       }
     }
   }
-  return { size: await totalSize(client, collections), errors, requests };
+  return { size: await totalSize(client, collections), errors, requests, isSelected };
+}
+
+const groupsSchema = z.object({ groups: z.array(z.object({ name: z.string() })) });
+
+/** An aggregated API server that is down leaves its kinds out of discovery, which would pass for a clean scan. */
+async function discoveryErrors(client: ClusterClient, table: RouteTable, catalog: Catalog): Promise<string[]> {
+  const { groups } = await client.get("/apis", groupsSchema);
+  const mayBeRouted = (group: string) =>
+    table.admissionRoutes.some(({ kinds }) => kinds?.some((kind) => kind.groups?.includes(group) ?? true) ?? true);
+  return groups
+    .filter(({ name }) => catalog.isUnsure(name) && mayBeRouted(name))
+    .map(
+      ({ name }) =>
+        `the API group ${name} does not answer, and a route may be for one of its kinds. To find the cause, run: kubectl get apiservices`,
+    );
 }
 
 function routedResources(table: RouteTable, resources: ServedResource[]): ServedResource[] {
@@ -91,7 +112,7 @@ async function namespaceFilter(client: ClusterClient, { namespace: named, namesp
       const { status } = await client.send("GET", `/api/v1/namespaces/${name}`);
       if (status === 404) throw new InputError(`--namespace: found "${name}", expected a namespace of the cluster`);
     }
-    return () => true;
+    return { isWanted: () => true, isSelected: (namespace?: string) => named.includes(namespace ?? "") };
   }
   const { EXEMPT_NAMESPACES } = readVariables({ EXEMPT_NAMESPACES: exemptNamespacesSchema }, process.env);
   const exempt = new Set([...EXEMPT_NAMESPACES, NAME, readRouteDefaults(process.env).functionNamespace]);
@@ -99,8 +120,10 @@ async function namespaceFilter(client: ClusterClient, { namespace: named, namesp
   const selected = namespaceSelector ? await listNamespaces(client, namespaceSelector) : undefined;
   if (selected?.length === 0) note("--namespace-selector: no namespace matches");
   const names = selected && new Set(selected.map(({ name }) => name));
-  return ({ namespace, kind }: AdmissionRequest) =>
-    !namespace || (!exempt.has(namespace) && (kind.kind === "Namespace" || (names?.has(namespace) ?? true)));
+  const isSelected = (namespace?: string) => !namespace || (names?.has(namespace) ?? true);
+  const isWanted = ({ namespace, kind }: AdmissionRequest) =>
+    !exempt.has(namespace ?? "") && (kind.kind === "Namespace" || isSelected(namespace));
+  return { isWanted, isSelected };
 }
 
 async function totalSize(client: ClusterClient, collections: Collection[]): Promise<number | undefined> {

@@ -1,86 +1,76 @@
-// The Kubernetes Policy Working Group's report format, which Policy Reporter and other dashboards read.
+// `-o policy-report`: reports for `kubectl apply`.
 import { NAME } from "#controller";
-import { shorten } from "#protocol";
-import type { Evaluated } from "../evaluate/evaluated.ts";
-import { identityOf } from "../evaluate/report.ts";
-import type { Row } from "../evaluate/rows.ts";
+import { hasStatus } from "#kube";
 import { printYaml } from "../files/print-yaml.ts";
-import { metadataText } from "../reviews/request.ts";
-import { print } from "../terminal/output.ts";
-import type { Printer } from "./printers.ts";
+import { note, print } from "../terminal/output.ts";
+import type { Printer, ScanContext } from "./printers.ts";
+import { POLICY_REPORTS } from "./report-apis.ts";
+import { type ReportResult, referenceTo, reportResultsOf, summaryOf } from "./report-results.ts";
+import { listOwnReports, REPORT_LABELS, reportResources } from "./stored-reports.ts";
 
 /** `kubectl apply` copies an object into an annotation, and those may total 256 KiB. */
 const MAX_REPORT_BYTES = 200_000;
-const MAX_MESSAGE_LENGTH = 4000;
 
-const RESULT_OF = { denied: "fail", warned: "warn", changed: "warn", failed: "error" } as const;
+const OWN_NAME = new RegExp(`^${NAME}(-\\d+)?$`);
 
-class Report {
-  readonly summary = { pass: 0, fail: 0, warn: 0, error: 0, skip: 0 };
-  readonly results: object[] = [];
-  bytes = 0;
-  /** Empty for the cluster's report. */
-  readonly namespace: string;
-  readonly number: number;
+interface Page {
+  number: number;
+  bytes: number;
+  results: ReportResult[];
+}
 
-  constructor(namespace: string, number = 1) {
-    this.namespace = namespace;
-    this.number = number;
-  }
+/** A report for each namespace, and a further one whenever that is full. */
+export function policyReportPrinter({ client, resources, namespaces }: ScanContext): Printer {
+  const pages = new Map<string | undefined, Page>();
+  const printed = new Set<string>();
 
-  print(): Promise<void> {
-    const { namespace, number, summary, results } = this;
+  function printReport(namespace: string | undefined, name: string, results: ReportResult[]): Promise<void> {
+    printed.add(`${namespace}/${name}`);
     const object = {
-      apiVersion: "wgpolicyk8s.io/v1alpha2",
+      apiVersion: `${POLICY_REPORTS.group}/v1alpha2`,
       kind: namespace ? "PolicyReport" : "ClusterPolicyReport",
-      metadata: {
-        name: number === 1 ? NAME : `${NAME}-${number}`,
-        ...(namespace && { namespace }),
-        labels: { "app.kubernetes.io/managed-by": NAME },
-      },
-      summary,
+      metadata: { name, ...(namespace && { namespace }), labels: REPORT_LABELS },
+      summary: summaryOf(results),
       results,
     };
     return print(`---\n${printYaml(object).slice(0, -1)}`);
   }
-}
 
-/** A report for each namespace, and a further one whenever that is full. Objects that pass are only counted. */
-export function policyReportPrinter(): Printer {
-  const reports = new Map<string, Report>();
+  const printPage = (namespace: string | undefined, { number, results }: Page) =>
+    printReport(namespace, number === 1 ? NAME : `${NAME}-${number}`, results);
+
+  async function earlierReports() {
+    try {
+      return await listOwnReports(client, reportResources(resources, [POLICY_REPORTS]), namespaces);
+    } catch (error) {
+      if (!hasStatus(error, 403)) throw error;
+      note("warning: you may not list the earlier reports, so one that this scan does not replace keeps its results");
+      return [];
+    }
+  }
+
   return {
-    async add(evaluated, found) {
-      const { kind, namespace: ownNamespace = "" } = evaluated.request;
-      const namespace = kind.kind === "Namespace" ? "" : ownNamespace;
-      let report = reports.get(namespace) ?? new Report(namespace);
-      if (found.length === 0) report.summary.pass++;
-      for (const result of found.map((row) => resultOf(evaluated, namespace, row))) {
+    async add(evaluated) {
+      const reference = referenceTo(evaluated);
+      let page = pages.get(reference.namespace) ?? { number: 1, bytes: 0, results: [] };
+      for (const result of reportResultsOf(evaluated).map((one) => ({ ...one, resources: [reference] }))) {
         const bytes = Buffer.byteLength(JSON.stringify(result));
-        if (report.bytes + bytes > MAX_REPORT_BYTES) {
-          await report.print();
-          report = new Report(namespace, report.number + 1);
+        if (page.bytes + bytes > MAX_REPORT_BYTES) {
+          await printPage(reference.namespace, page);
+          page = { number: page.number + 1, bytes: 0, results: [] };
         }
-        report.bytes += bytes;
-        report.summary[result.result]++;
-        report.results.push(result);
+        page.bytes += bytes;
+        page.results.push(result);
       }
-      reports.set(namespace, report);
+      pages.set(reference.namespace, page);
     },
-    async finish() {
-      for (const report of reports.values()) await report.print();
+    async finish(isFullyScanned) {
+      for (const [namespace, page] of pages) await printPage(namespace, page);
+      // `kubectl apply` deletes nothing, so a report that is no longer needed is replaced by an empty one.
+      for (const { namespace, name } of await earlierReports()) {
+        const isLeftOver = OWN_NAME.test(name) && !printed.has(`${namespace}/${name}`);
+        if (isLeftOver && isFullyScanned(namespace)) await printReport(namespace, name, []);
+      }
     },
-  };
-}
-
-function resultOf(evaluated: Evaluated, namespace: string, { policy, result, message }: Row) {
-  const { apiVersion, kind, name } = identityOf(evaluated);
-  return {
-    source: NAME,
-    policy,
-    result: RESULT_OF[result],
-    message: shorten(message, MAX_MESSAGE_LENGTH),
-    resources: [
-      { apiVersion, kind, ...(namespace && { namespace }), name, uid: metadataText(evaluated.request.object, "uid") },
-    ],
   };
 }

@@ -1,15 +1,27 @@
-import { printable } from "#protocol";
+import type { ClusterClient } from "#kube";
+import { printable, type ServedResource } from "#protocol";
+import { CHANGES, isNews, patchChangeLines, withoutKnownViolations } from "../baseline/comparison.ts";
 import type { Evaluated } from "../evaluate/evaluated.ts";
 import { identityOf, recordOf } from "../evaluate/report.ts";
-import type { Row } from "../evaluate/rows.ts";
+import { type Row, rowsOf } from "../evaluate/rows.ts";
 import { colours } from "../terminal/colours.ts";
 import { print } from "../terminal/output.ts";
 import { printableJson } from "../terminal/text.ts";
 
+export interface ScanContext {
+  client: ClusterClient;
+  resources: ServedResource[];
+  /** Undefined unless the user has named them. */
+  namespaces: string[] | undefined;
+  /** What went wrong in the scan. A printer may add to it. */
+  errors: string[];
+}
+
 /** No printer keeps the objects, because a cluster may have more of them than fit in memory. */
 export interface Printer {
-  add(evaluated: Evaluated, found: Row[]): Promise<void> | void;
-  finish(): Promise<void>;
+  add(evaluated: Evaluated): Promise<void> | void;
+  /** Where `isFullyScanned` is true, a result that this scan did not give no longer holds. */
+  finish(isFullyScanned: (namespace: string | undefined) => boolean): Promise<void>;
 }
 
 const HEADINGS = ["NAMESPACE", "KIND", "NAME", "RESULT", "POLICY"];
@@ -20,10 +32,10 @@ const COLOUR_OF = { denied: colours.red, warned: colours.yellow, changed: colour
 export function tablePrinter(): Printer {
   const rows: { cells: string[]; result: Row["result"]; message: string }[] = [];
   return {
-    add(evaluated, found) {
+    add(evaluated) {
       const { namespace, kind, name } = identityOf(evaluated);
-      for (const { result, policy, message } of found) {
-        const cells = [namespace || "-", kind, name, result, policy].map(printable);
+      for (const { result, label = result, policy, message } of tableRowsOf(evaluated)) {
+        const cells = [namespace || "-", kind, name, label, policy].map(printable);
         for (const line of message.split("\n")) rows.push({ cells, result, message: printable(line) });
       }
     },
@@ -40,6 +52,22 @@ export function tablePrinter(): Printer {
       }
     },
   };
+}
+
+/** With a baseline, only what has changed has a row, and its label says how. */
+function tableRowsOf(evaluated: Evaluated): (Row & { label?: string })[] {
+  if (!isNews(evaluated)) return [];
+  const rows = rowsOf(withoutKnownViolations(evaluated));
+  if (evaluated.comparison === undefined) return rows;
+  const { change } = evaluated.comparison;
+  const failures = rows.filter(({ result }) => result === "failed");
+  if (change === undefined) return failures;
+  const label = CHANGES[change];
+  if (change === "newlyDenied") {
+    return [...failures, ...rows.filter(({ result }) => result === "denied").map((row) => ({ ...row, label }))];
+  }
+  const message = change === "newlyAllowed" ? "no policy denies it now" : patchChangeLines(evaluated).join("\n");
+  return [...failures, { result: "changed", label, policy: "-", message }];
 }
 
 /** The array of `check -o json`, an item a line, without the objects. */

@@ -1,5 +1,14 @@
 // The project's Kubernetes client. Code outside the template imports it as "#kube".
-export { type Answer, ApiError, ClusterClient, hasStatus, metadataSchema, NoAnswer, statusIn } from "./client.ts";
+export {
+  type Answer,
+  ApiError,
+  bodyOf,
+  ClusterClient,
+  hasStatus,
+  metadataSchema,
+  NoAnswer,
+  statusIn,
+} from "./client.ts";
 export {
   type Connection,
   hostOf,

@@ -31,7 +31,7 @@ test.each(FILES)("reads %s", async (_name, content, specs) => {
 });
 
 test.each(BROKEN)("refuses %s with its line and cause", async (_name, content, message) => {
-  expect(await read(content)).toEqual({ items: [], errors: [expect.stringContaining(`${file}:${message}`)] });
+  expect((await read(content)).errors).toEqual([expect.stringContaining(`${file}:${message}`)]);
 });
 
 test("refuses a line separator, behind which kubectl would see a key and a reader a comment", async () => {
@@ -64,7 +64,9 @@ test("reads a folder to any depth, in order, and goes on after a broken or missi
   writeFileSync(join(root, "b/broken.yaml"), `${HEAD}---\n[`);
   symlinkSync(root, join(root, "loop"));
   const { items, errors } = await readFiles([join(root, "absent"), root], manifestsOf);
-  expect(items.map((item) => item.file)).toEqual(["a.yaml", "b/z.json", "c.yml"].map((name) => join(root, name)));
+  expect(items.map((item) => item.file)).toEqual(
+    ["a.yaml", "b/broken.yaml", "b/z.json", "c.yml"].map((name) => join(root, name)),
+  );
   expect(errors).toEqual([`${root}/absent: no such file or directory`, expect.stringContaining("broken.yaml:5: ")]);
 });
 
