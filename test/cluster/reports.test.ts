@@ -1,5 +1,7 @@
 // Scans that follow one another. The tests share the cluster's reports, so their order matters.
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { Discovery } from "#kube";
+import { connect } from "../../cli/cluster/connect.ts";
 import { faasAdmit, writeFiles } from "../cli/command.ts";
 import { limitedPod } from "../cli/repository-samples.ts";
 import { answering, startMockGateway } from "../support/mock-gateway.ts";
@@ -101,9 +103,8 @@ test("an API group that is down fails only a scan whose routes may be for it", a
     spec: { ...spec, service: { namespace: "a", name: "absent" } },
   });
   onTestFinished(() => cluster.mustRequest("DELETE", `${path}/v1.down.example.com`));
-  await until("discovery to list it", async () =>
-    (await cluster.kubectl(["api-resources"])).stderr.includes(spec.group),
-  );
+  const discovery = new Discovery(connect({ kubeconfig: cluster.kubeconfig }));
+  await until("discovery to mark it as stale", async () => (await discovery.refresh()).isUnsure(spec.group));
   for (const kind of ["Widget.down.example.com", "Widget"]) {
     writeFiles(folder.path, { "routes.yaml": `validate: [{function: memory-limits, kinds: [Pod, ${kind}]}]` });
     const { code, stderr } = await scan("--routes routes.yaml --publish");
