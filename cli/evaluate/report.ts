@@ -4,6 +4,7 @@ import { type AdmissionRequest, isSecret, PHASES, printable } from "#protocol";
 import { CHANGES, patchChangeLines, withoutKnownViolations } from "../baseline/comparison.ts";
 import { metadataText } from "../reviews/request.ts";
 import { apiVersionOf } from "../reviews/resources.ts";
+import { beforeMutation } from "../reviews/server-steps.ts";
 import { colours } from "../terminal/colours.ts";
 import { diffLines } from "../terminal/diff.ts";
 import { printableLines } from "../terminal/text.ts";
@@ -77,7 +78,7 @@ export function describeEvaluated(evaluated: Evaluated): string {
   } else if (patch.length > 0) {
     // This text often ends up in a pipeline's log.
     const shown = isSecret(request.kind) ? redacted : (value: Evaluated["object"]) => value;
-    lines.push(...diffLines(shown(request.object ?? null), shown(object)).map((line) => INDENT + line));
+    lines.push(...diffLines(shown(beforeMutation(request).object ?? null), shown(object)).map((line) => INDENT + line));
   }
   return lines.join("\n");
 }

@@ -50,6 +50,7 @@ export { hasExpired, MAX_GENERATED_PREFIX } from "./routes/exemptions.ts";
 export { isBuiltIn, type KindPattern, kindSchema, namesKind } from "./routes/kinds.ts";
 export { labelSelectorSchema } from "./routes/label-selector.ts";
 export type { RouteEvents, RouteFeed } from "./routes/live-routes.ts";
+export { LiveRoutes } from "./routes/live-routes.ts";
 export { loadRoutes, type RoutesFile, readRoutesFile } from "./routes/load.ts";
 export { followedRoutes } from "./routes/mounted-routes.ts";
 export {

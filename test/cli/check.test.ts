@@ -148,7 +148,7 @@ test("lets no control character through, from an object, a function or a file's 
 test("keeps a Secret's values out of a diff", async () => {
   const input = documents({ apiVersion: "v1", kind: "Secret", metadata: { name: "a" }, stringData: { key: "marker" } });
   const { stdout } = await check("--mutating-function add-team", { input });
-  expect(stdout).toMatch(/team: "on"\n.*stringData:\n.*key: /);
+  expect(stdout).toMatch(/team: "on"\n +data:\n.*key: /);
   expect(stdout).not.toContain("marker");
 });
 
