@@ -12,7 +12,8 @@ export async function renderChart(folder: string, namespace = "default"): Promis
   const chartFile = join(folder, "Chart.yaml");
   const [chart] = documentsOf(await readText(chartFile), chartFile);
   if (valueAt(chart?.value, "type") === "library") return undefined;
-  const text = await outputOf("helm", ["template", resolve(folder), "--namespace", namespace], folder);
+  // A chart's tests are not deployed with it, and often have random names that no baseline could match.
+  const text = await outputOf("helm", ["template", resolve(folder), "--skip-tests", "--namespace", namespace], folder);
   return withHelmSources(documentsOf(text, `the output of helm for ${folder}`), text, (template) => {
     // Helm's path starts with the chart's name. A packed subchart has no files of its own.
     const file = template && join(folder, ...template.split("/").slice(1));

@@ -39,6 +39,7 @@ test.runIf(has("helm"))("renders the chart that helm creates, and names the temp
   expect(stdout.match(/chart\/charts\/sub\/templates\/deployment.yaml .*\)/g)).toEqual([
     expect.stringContaining("from chart)"),
   ]);
+  expect(stdout).not.toContain("test-connection");
   expect(stderr).toContain("1 with a library chart");
   expect(code).toBe(1);
 
