@@ -21,6 +21,10 @@ const SUBCOMMANDS = {
   dev: { summary: "Serve the proxy and your functions on loopback", load: () => import("./commands/dev.ts") },
   pack: { summary: "Bundle many policies into one function", load: () => import("./commands/pack.ts") },
   manifests: { summary: "Print what to apply to a cluster", load: () => import("./commands/manifests.ts") },
+  rbac: {
+    summary: "Print the rights that functions need for their look-ups",
+    load: () => import("./commands/rbac.ts"),
+  },
   scan: { summary: "Check what already runs in a cluster", load: () => import("./commands/scan.ts") },
   doctor: { summary: "Find what is wrong with an installation", load: () => import("./commands/doctor.ts") },
   proxy: { summary: "Run the proxy", load: () => import("./commands/proxy.ts") },

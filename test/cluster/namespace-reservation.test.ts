@@ -4,11 +4,12 @@ import { dirname, join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { makeProject, startDev, type TestDev } from "../support/dev.ts";
 import { ROOT } from "../support/paths.ts";
-import { run, start, until } from "../support/processes.ts";
+import { run, until } from "../support/processes.ts";
 import { tryCreate } from "./support/admissions.ts";
 import { binaryPath } from "./support/build-binaries.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
 import { type Installation, install, mustKubectl } from "./support/installation.ts";
+import { startTokenController } from "./support/tokens.ts";
 
 const SECRET = "namespace-reservation-kubeconfig";
 
@@ -28,15 +29,7 @@ const untilCreateGives = (name: string, outcome: RegExp) =>
 async function kubeconfigFromTheManual(): Promise<string> {
   const blocks = readFileSync(join(ROOT, "docs/custom-kinds.md"), "utf8").split(/^```\w*$/m);
   const commands = String(blocks.find((block) => block.includes("kubectl create secret")));
-  project.write("ca.crt", cluster.ca);
-  const tokens = start(binaryPath("kube-controller-manager"), [
-    `--kubeconfig=${cluster.kubeconfig}`,
-    "--controllers=serviceaccount-token",
-    `--service-account-private-key-file=${join(dirname(cluster.kubeconfig), "service-account.key")}`,
-    `--root-ca-file=${join(project.path, "ca.crt")}`,
-    "--secure-port=0",
-    "--leader-elect=false",
-  ]);
+  const tokens = startTokenController(cluster);
   const PATH = `${dirname(binaryPath("kubectl"))}:${process.env.PATH}`;
   const env = { PATH, HOME: project.path, KUBECONFIG: cluster.kubeconfig };
   const { code, stderr } = await run("bash", ["-ec", commands], { cwd: ROOT, env }).finally(tokens.stop);

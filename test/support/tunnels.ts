@@ -42,3 +42,35 @@ export async function startTunnels(targetPort: number, note: (request: string) =
     close: () => [http, socks].map((server) => server.close()),
   };
 }
+
+/** Passes connections on to a port. While it is frozen it drops all data, and closes nothing. */
+export async function startRelay(targetPort: number) {
+  const sockets = new Set<Socket>();
+  const dead = new WeakSet<Socket>();
+  let isFrozen = false;
+  const server = createServer((client) => {
+    const target = connect(targetPort, "127.0.0.1");
+    for (const [from, to] of [
+      [client, target],
+      [target, client],
+    ] as const) {
+      sockets.add(from);
+      if (isFrozen) dead.add(from);
+      from.on("error", () => {}).on("data", (bytes) => dead.has(from) || to.write(bytes));
+      from.on("close", () => sockets.delete(from) && (dead.has(from) || to.destroy()));
+    }
+  });
+  return {
+    port: await listenOnLoopback(server),
+    freeze(): void {
+      isFrozen = true;
+      for (const socket of sockets) dead.add(socket);
+    },
+    /** New connections work again. Those that were frozen stay so. */
+    thaw: () => (isFrozen = false),
+    close(): void {
+      server.close();
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+}

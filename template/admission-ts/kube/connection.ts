@@ -75,3 +75,13 @@ export function hostOf(url: URL): string {
 export function portOf(url: URL): number {
   return Number(url.port) || ({ "https:": 443, "http:": 80 }[url.protocol] ?? 1080);
 }
+
+/** A kubeconfig whose token is in the file `token` beside it. */
+export function tokenKubeconfig(cluster: object, namespace: string): object {
+  return {
+    clusters: [{ name: "own", cluster }],
+    users: [{ name: "own", user: { tokenFile: "token" } }],
+    contexts: [{ name: "own", context: { cluster: "own", user: "own", namespace } }],
+    "current-context": "own",
+  };
+}

@@ -16,6 +16,7 @@ export {
   portOf,
   readCredentialFile,
   SERVICE_ACCOUNT_FOLDER,
+  tokenKubeconfig,
 } from "./connection.ts";
 export { Discovery } from "./discovery.ts";
 export { connectionOf, loadOwnKubeConfig, parseProxyUrl } from "./kubeconfig.ts";

@@ -4,7 +4,8 @@ import { jsonObjectSchema, type User } from "../protocol/admission.ts";
 import { qualifiedName } from "../protocol/api-resources.ts";
 import { InputError, messageOf } from "../protocol/errors.ts";
 import type { JsonObject } from "../protocol/json.ts";
-import { type Access, type Lookup, ruleFor } from "../protocol/lookups.ts";
+import type { Access, Lookup } from "../protocol/lookup-schemas.ts";
+import { ruleFor } from "../protocol/lookups.ts";
 import { bodyOf, type ClusterClient, hasStatus, statusIn } from "./client.ts";
 import { pathOf } from "./pages.ts";
 

@@ -8,7 +8,7 @@ import * as z from "zod";
 import { jsonObjectSchema } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import { type JsonObject, parseJson, valueAt } from "../protocol/json.ts";
-import type { Lookup } from "../protocol/lookups.ts";
+import type { Lookup } from "../protocol/lookup-schemas.ts";
 import { parseInput } from "../protocol/parse-input.ts";
 import { ApiError, type ClusterClient, NoAnswer } from "./client.ts";
 import { asLookedUp, explainReadError } from "./objects.ts";

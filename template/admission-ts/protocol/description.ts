@@ -1,40 +1,15 @@
 // How a function says what its policies cover.
 
-import * as z from "zod";
 import { OPERATIONS, type Operation } from "./admission.ts";
-import { PHASES } from "./headers.ts";
+import type { PolicyDescription } from "./description-schema.ts";
 import { isBuiltInWorkload } from "./kinds.ts";
-import { lookupSchema } from "./lookups.ts";
 import { POD_CHANGING_SUBRESOURCES, SUBRESOURCE_KINDS } from "./subresources.ts";
 
 /** A GET of this path runs no handler in any function: of-watchdog answers it itself, and ignores the query. */
 export const DESCRIPTION_PATH = "/_/health?describe=true";
 
-const policyDescriptionSchema = z.object({
-  phase: z.enum(PHASES),
-  /** `schema` is the check and the defaults that a custom kind's own definition brings. */
-  form: z.enum(["pods", "object", "schema", "request"]),
-  // Each of these is present only if the policy names it.
-  kinds: z
-    .array(z.object({ group: z.string(), kind: z.string() }))
-    .readonly()
-    .optional(),
-  operations: z.array(z.enum(OPERATIONS)).readonly().optional(),
-  subresources: z.array(z.string()).readonly().optional(),
-  lookups: z.array(lookupSchema).optional(),
-  needsBothPhases: z.boolean().optional(),
-});
-export type PolicyDescription = z.output<typeof policyDescriptionSchema>;
-
 /** The part that says which requests a policy is about. */
 export type Coverage = Omit<PolicyDescription, "lookups">;
-
-export const functionDescriptionSchema = z.object({
-  policies: z.array(policyDescriptionSchema),
-  /** A hash of the handler's source files. */
-  digest: z.string().optional(),
-});
-export type FunctionDescription = z.output<typeof functionDescriptionSchema>;
 
 /** The facts about a request that decide whether a policy applies to it. */
 export interface RequestShape {

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { InputError } from "../protocol/errors.ts";
 import type { JsonObject } from "../protocol/json.ts";
 import { BUILT_IN_KINDS } from "../protocol/kinds.ts";
-import type { Access, Lookup } from "../protocol/lookups.ts";
+import type { Access, Lookup } from "../protocol/lookup-schemas.ts";
 import { parseInput } from "../protocol/parse-input.ts";
 import { describeValue } from "../protocol/text.ts";
 import type { DefinedKind, KindName, ObjectOf } from "./kinds.ts";

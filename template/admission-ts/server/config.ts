@@ -24,7 +24,6 @@ const configSchema = z.object({
   MAX_CALLS_IN_FLIGHT: integer(1, 1_000_000).default(1000),
   HEALTH_LOCK_FILE: z.string().optional(),
   LOOKUP_KUBECONFIG: z.string().optional(),
-  LOOKUP_ACCOUNT_FOLDER: z.string().optional(),
   LOOKUP_MAX_AGE_SECONDS: seconds(2).optional(),
   LOOKUP_CACHE_MIB: integer(1, 1_000_000).default(64),
 });

@@ -2,11 +2,12 @@
 
 import type { AdmissionRequest } from "../protocol/admission.ts";
 import type { ConvertedKind } from "../protocol/conversion.ts";
-import type { PolicyDescription } from "../protocol/description.ts";
+import type { PolicyDescription } from "../protocol/description-schema.ts";
 import { InputError } from "../protocol/errors.ts";
 import { PHASES, type Phase } from "../protocol/headers.ts";
 import { valueAt } from "../protocol/json.ts";
-import { type Lookup, namesIn } from "../protocol/lookups.ts";
+import type { Lookup } from "../protocol/lookup-schemas.ts";
+import { namesIn } from "../protocol/lookups.ts";
 import { describeValue } from "../protocol/text.ts";
 import { declaredLookups } from "../sdk/lookups.ts";
 import { type AdmissionPolicy, isPolicy, type Policy } from "../sdk/policy.ts";

@@ -128,6 +128,7 @@ async function launch({ controllers = false, apiServerFlags = [] }: ClusterOptio
     mustRequest,
     createNamespace,
     createDefaultAccount,
+    restartApiServer: (whileDown?: () => unknown) => plane.restartApiServer(whileDown).then(() => waitFor("/readyz")),
     apiServerLog: () => plane.log("kube-apiserver"),
     stop,
   };

@@ -93,6 +93,14 @@ export class ControlPlane {
     return `https://127.0.0.1:${port}`;
   }
 
+  /** Kills the API server, and starts it again with the same flags. */
+  async restartApiServer(whileDown?: () => unknown): Promise<void> {
+    const running = this.#running.get("kube-apiserver");
+    await running?.stop();
+    await whileDown?.();
+    this.#start("kube-apiserver", running?.child.spawnargs.slice(1) ?? []);
+  }
+
   startControllers(kubeconfig: string): void {
     this.#start("kube-controller-manager", [
       `--kubeconfig=${kubeconfig}`,

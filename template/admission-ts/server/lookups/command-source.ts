@@ -3,7 +3,7 @@ import { ClusterClient } from "../../kube/client.ts";
 import { pathOf } from "../../kube/pages.ts";
 import { freeze, Store } from "../../kube/store.ts";
 import { InputError } from "../../protocol/errors.ts";
-import { type Access, type Lookup, lookupAnswerSchema } from "../../protocol/lookups.ts";
+import { type Access, type Lookup, lookupAnswerSchema } from "../../protocol/lookup-schemas.ts";
 import type { Asker, Source } from "./source.ts";
 
 /** Longer than any call may take, so the call's own limit is the one that counts. */

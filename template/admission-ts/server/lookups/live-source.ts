@@ -5,7 +5,7 @@ import { pathOf } from "../../kube/pages.ts";
 import { freeze } from "../../kube/store.ts";
 import { WatchedCollection, type WatchOptions } from "../../kube/watch.ts";
 import { InputError } from "../../protocol/errors.ts";
-import type { Access, Lookup } from "../../protocol/lookups.ts";
+import type { Access, Lookup } from "../../protocol/lookup-schemas.ts";
 import { writeLog } from "../log.ts";
 import type { Asker, Source } from "./source.ts";
 

@@ -6,7 +6,7 @@ import { type Connection, podConnection } from "../../kube/connection.ts";
 import type { MemoryBudget } from "../../kube/store.ts";
 import { InputError } from "../../protocol/errors.ts";
 import { MIB } from "../../protocol/limits.ts";
-import { LOOKUP_URL_VARIABLE } from "../../protocol/lookups.ts";
+import { LOOKUP_SECRET_SUFFIX, LOOKUP_URL_VARIABLE } from "../../protocol/lookups.ts";
 import type { DeclaredLookup } from "../../sdk/lookups.ts";
 import { readConfig } from "../config.ts";
 import { type ClusterFor, clusterOf } from "./cluster.ts";
@@ -15,8 +15,7 @@ import { LiveSource } from "./live-source.ts";
 import type { Source } from "./source.ts";
 
 const SECRETS_FOLDER = "/var/openfaas/secrets";
-const SECRET_SUFFIX = "-lookup-kubeconfig";
-/** The secret of namespace-reservation is older than that rule. */
+/** The secret of namespace-reservation has an older name. */
 const RESERVATIONS_SECRET = "namespace-reservation-kubeconfig";
 
 const noCluster = () =>
@@ -44,7 +43,7 @@ async function sourceFor(environment: NodeJS.ProcessEnv): Promise<Source> {
   const kubeconfig = named ?? mountedKubeconfig() ?? "";
   if (!kubeconfig && !environment.KUBERNETES_SERVICE_HOST) return NO_SOURCE;
 
-  const connection = kubeconfig ? await connectionIn(kubeconfig) : podConnection(config.LOOKUP_ACCOUNT_FOLDER);
+  const connection = kubeconfig ? await connectionIn(kubeconfig) : podConnection();
   budget ??= {
     freeBytes: config.LOOKUP_CACHE_MIB * MIB,
     whenFull: `the cache is at its limit of ${config.LOOKUP_CACHE_MIB} MiB: raise LOOKUP_CACHE_MIB and the memory limit`,
@@ -63,7 +62,7 @@ async function connectionIn(kubeconfig: string): Promise<Connection> {
 
 function mountedKubeconfig(): string | undefined {
   const secrets = existsSync(SECRETS_FOLDER) ? readdirSync(SECRETS_FOLDER) : [];
-  const found = secrets.filter((name) => name.endsWith(SECRET_SUFFIX));
+  const found = secrets.filter((name) => name.endsWith(LOOKUP_SECRET_SUFFIX));
   if (found.length > 1) throw new InputError(`found the secrets ${found.join(" and ")}, expected only one of them`);
   const name = found[0] ?? secrets.find((name) => name === RESERVATIONS_SECRET);
   return name && join(SECRETS_FOLDER, name);

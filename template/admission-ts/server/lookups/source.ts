@@ -1,6 +1,6 @@
 import type { AdmissionRequest } from "../../protocol/admission.ts";
 import type { JsonObject } from "../../protocol/json.ts";
-import type { Access, Lookup } from "../../protocol/lookups.ts";
+import type { Access, Lookup } from "../../protocol/lookup-schemas.ts";
 import type { Deadline } from "../../sdk/deadline.ts";
 
 /** The review that a look-up is made for. */

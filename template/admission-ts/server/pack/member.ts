@@ -1,6 +1,6 @@
 // One function in a pack. Its code is loaded, and its set-up is run, only when something first needs it.
 
-import type { FunctionDescription } from "../../protocol/description.ts";
+import type { FunctionDescription } from "../../protocol/description-schema.ts";
 import type { Policy } from "../../sdk/policy.ts";
 import type { Config } from "../config.ts";
 import { describePolicies, type LoadedFunction, loadFunction, policiesIn } from "../function.ts";
