@@ -67,6 +67,9 @@ function entryOf(name: string) {
     handler: `./functions/${name}`,
     image: `\${DOCKER_USER:-set-docker-user.invalid}/${name}:latest`,
     readonly_root_filesystem: true,
+    // With one replica, guarded writes would fail while its node is drained.
+    labels: { "com.openfaas.scale.min": "2" },
+    requests: { cpu: "10m", memory: "64Mi" },
   };
 }
 
