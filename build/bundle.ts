@@ -1,17 +1,13 @@
 // Bundles the command into dist/. Each subcommand is a chunk of its own, so the proxy loads nothing of the others.
 import { rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { type BuildOptions, build } from "esbuild";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 
-rmSync(`${root}dist`, { recursive: true, force: true });
-await build({
+const options: BuildOptions = {
   absWorkingDir: root,
-  entryPoints: { "faas-admit": "cli/entries/command.ts", demo: "cli/entries/demo.ts" },
-  outdir: "dist",
   bundle: true,
-  splitting: true,
   format: "esm",
   platform: "node",
   target: "node20",
@@ -22,4 +18,24 @@ await build({
     js: 'import { createRequire as bundleRequire } from "node:module"; const require = bundleRequire(import.meta.url);',
   },
   logLevel: "warning",
-});
+};
+
+rmSync(`${root}dist`, { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...options,
+    entryPoints: { "faas-admit": "cli/entries/command.ts", demo: "cli/entries/demo.ts" },
+    outdir: "dist",
+    splitting: true,
+  }),
+  // The standalone layout ships this file in ConfigMaps. Names are kept, so that a stack trace can be read.
+  build({
+    ...options,
+    entryPoints: ["cli/entries/proxy.ts"],
+    outfile: "dist/proxy.mjs",
+    minifyWhitespace: true,
+    minifySyntax: true,
+    // On a crash Node prints the whole source line, which would fill the log.
+    lineLimit: 500,
+  }),
+]);

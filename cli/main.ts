@@ -25,6 +25,11 @@ const SUBCOMMANDS = {
     summary: "Print the rights that functions need for their look-ups",
     load: () => import("./commands/rbac.ts"),
   },
+  install: {
+    summary: "Install or upgrade in a cluster, and wait until it works",
+    load: () => import("./commands/install.ts"),
+  },
+  uninstall: { summary: "Remove an installation from a cluster", load: () => import("./commands/uninstall.ts") },
   scan: { summary: "Check what already runs in a cluster", load: () => import("./commands/scan.ts") },
   doctor: { summary: "Find what is wrong with an installation", load: () => import("./commands/doctor.ts") },
   proxy: { summary: "Run the proxy", load: () => import("./commands/proxy.ts") },

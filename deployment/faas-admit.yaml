@@ -39,6 +39,7 @@ rules:
     resourceNames:
       - faas-admit
     verbs:
+      - create
       - get
       - patch
 ---
@@ -132,6 +133,7 @@ metadata:
     app.kubernetes.io/name: faas-admit
 spec:
   replicas: 2
+  revisionHistoryLimit: 5
   strategy:
     type: RollingUpdate
     rollingUpdate:
@@ -219,6 +221,7 @@ spec:
             capabilities:
               drop:
                 - ALL
+          terminationMessagePolicy: FallbackToLogsOnError
           volumeMounts:
             - name: routes
               mountPath: /etc/faas-admit/routes
@@ -249,6 +252,9 @@ metadata:
   name: faas-admit
   labels:
     app.kubernetes.io/name: faas-admit
+  annotations:
+    admissions.enforcer/disabled: "true"
+    argocd.argoproj.io/sync-wave: "1"
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingWebhookConfiguration
@@ -256,3 +262,6 @@ metadata:
   name: faas-admit
   labels:
     app.kubernetes.io/name: faas-admit
+  annotations:
+    admissions.enforcer/disabled: "true"
+    argocd.argoproj.io/sync-wave: "1"

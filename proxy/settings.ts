@@ -32,6 +32,7 @@ export function readSettings(environment: Environment) {
       TLS_KEY_FILE: z.string().optional(),
       CLIENT_CA_FILE: z.string().optional(),
       LOG_LEVEL: z.enum(LOG_LEVELS).default("info"),
+      WAIT_FOR_PACK: z.enum(["true", "false"]).default("false"),
       SHUTDOWN_DELAY_SECONDS: secondsSchema.default(5),
     },
     environment,
@@ -45,6 +46,7 @@ export function readSettings(environment: Environment) {
     clientCaFile: variables.CLIENT_CA_FILE,
     cluster: readClusterSettings(environment),
     logLevel: variables.LOG_LEVEL,
+    waitsForPack: variables.WAIT_FOR_PACK === "true",
     shutdownDelayMs: variables.SHUTDOWN_DELAY_SECONDS * 1000,
     traceProtocol: readTraceProtocol(environment),
   };

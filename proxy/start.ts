@@ -6,8 +6,10 @@ import { Reviews } from "./listen/reviews.ts";
 import { ServingCertificate } from "./listen/serving-certificate.ts";
 import { drain, listen } from "./listen/sockets.ts";
 import { createWebhookServer } from "./listen/webhook-server.ts";
+import { waitForPack } from "./pack-health.ts";
 import { SelectingRoutes } from "./selecting-routes.ts";
 import type { Settings } from "./settings.ts";
+import { StatusReporter } from "./status/reporter.ts";
 import { createLog } from "./telemetry/log.ts";
 import { logRoutes } from "./telemetry/route-log.ts";
 import { Telemetry } from "./telemetry/telemetry.ts";
@@ -38,14 +40,22 @@ export async function startProxy(settings: Settings, namespaces?: NamespaceSourc
   const routes = described ?? liveRoutes;
   const tracer = traceProtocol && (await import("./telemetry/traces.ts")).createTracer(traceProtocol, log);
   const telemetry = new Telemetry(log, tracer);
-  const health: Health = { serving: false, stopping: false };
+  const health: Health = { serving: false, stopping: false, waitingFor: "a certificate" };
   const background = new AbortController();
 
   const reviews = new Reviews(routes, telemetry, namespaces ?? selecting);
+  const status = new StatusReporter(routes, settings.environment, namespaces ?? selecting);
   const controller =
     cluster && described && new (await import("./controller/controller.ts")).Controller(cluster, described, telemetry);
   const requireClientCertificate = clientCaFile !== undefined;
-  const server = createWebhookServer({ reviews, health, log, requireClientCertificate, gate: controller?.gate });
+  const server = createWebhookServer({
+    reviews,
+    status,
+    health,
+    log,
+    requireClientCertificate,
+    gate: controller?.gate,
+  });
   const probeServer = createProbeServer(health, telemetry.metrics.registry);
 
   async function stop(delayMs = 0): Promise<void> {
@@ -54,7 +64,7 @@ export async function startProxy(settings: Settings, namespaces?: NamespaceSourc
     await Promise.all([sleep(delayMs), controller?.stop()]);
     background.abort();
     await drain(server, DRAIN_MS);
-    await Promise.all([drain(probeServer, 0), reviews.close(), telemetry.close()]);
+    await Promise.all([drain(probeServer, 0), reviews.close(), status.close(), telemetry.close()]);
   }
 
   try {
@@ -69,6 +79,11 @@ export async function startProxy(settings: Settings, namespaces?: NamespaceSourc
     followRoutes(liveRoutes, telemetry, background.signal);
 
     const metricsPort = await listen(probeServer, bindAddress, settings.metricsPort, "METRICS_PORT");
+    if (settings.waitsForPack) {
+      health.waitingFor = "the pack";
+      await waitForPack(liveRoutes.table, settings.environment);
+      health.waitingFor = "a certificate";
+    }
     await Promise.all([controller?.prepare(certificate), described?.follow(background.signal)]);
     const port = await listen(server, bindAddress, settings.port, "PORT");
     health.serving = true;

@@ -30,6 +30,11 @@ export function connect(flags: ClusterFlags): ClusterClient {
   return new ClusterClient(connection, TIMEOUT_MS);
 }
 
+export function describeCluster({ target: { server, context } }: ClusterClient): string {
+  const source = context === undefined ? "this Pod's service account" : `context "${context}"`;
+  return `the cluster at ${server.origin}${server.pathname.replace(/\/$/, "")} (${source})`;
+}
+
 function findConnection({ kubeconfig, context }: ClusterFlags): Connection {
   if (kubeconfig) return connectionOf(readKubeConfig(kubeconfig), context || undefined);
   const { KUBECONFIG, KUBERNETES_SERVICE_HOST } = process.env;

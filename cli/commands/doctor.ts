@@ -8,7 +8,7 @@ import { runChecks } from "../doctor/run-checks.ts";
 import { colours } from "../terminal/colours.ts";
 import { addExamples } from "../terminal/help.ts";
 import { EXIT, print } from "../terminal/output.ts";
-import { counted, printableJson } from "../terminal/text.ts";
+import { counted, printableJson, printableLines } from "../terminal/text.ts";
 
 type Flags = ClusterFlags & { namespace: string; gateway?: string; output: "text" | "json" };
 
@@ -47,6 +47,6 @@ async function doctor(flags: Flags): Promise<void> {
 
 function describe(finding: Finding & { check: string }): string {
   const { level, check, message } = finding;
-  const line = `${COLOUR_OF[level](level.padEnd(LEVEL_WIDTH))}${colours.bold(`${check}:`)} ${printable(message)}`;
+  const line = `${COLOUR_OF[level](level.padEnd(LEVEL_WIDTH))}${colours.bold(`${check}:`)} ${printableLines(message, " ".repeat(LEVEL_WIDTH)).trimStart()}`;
   return finding.level === "ok" ? line : `${line}\n${" ".repeat(LEVEL_WIDTH)}fix: ${printable(finding.fix)}`;
 }

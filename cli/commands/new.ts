@@ -26,7 +26,8 @@ async function startFunction(name: string, { mutating }: { mutating?: boolean })
   const steps = {
     "Install the project's packages, which also give your editor the types": commandForTypes(),
     [`Write the policy in ${folder}/handler.ts, and run its cases`]: `faas-admit test ${name}`,
-    "Ship it, with DOCKER_USER set to your registry account": `faas-cli up --filter ${name}`,
+    "Enforce it in your cluster, together with any other policies that you want": `faas-admit install --${mutating ? "mutating-" : ""}function ${name}`,
+    "Or, with OpenFaaS, ship it with DOCKER_USER set to your registry account": `faas-cli up --filter ${name}`,
     [`Switch it on, after a comma if ${variable} names others already`]: `kubectl -n faas-admit set env deployment/faas-admit ${variable}=${name}`,
   };
   for (const [purpose, line] of Object.entries(steps)) {

@@ -1,5 +1,6 @@
 // Writes the variables and routes for kinds that a function names, where the proxy will not add them by itself.
 
+import { isDeepStrictEqual } from "node:util";
 import { isMap, isSeq, parseDocument } from "yaml";
 import {
   addsTarget,
@@ -94,25 +95,29 @@ export function withExplicitRoutes(
     if (!isSeq(list)) continue;
     // The routes of the file come after those of the variables.
     const routes = coverage.table.routes[phase].slice(-list.items.length);
+    const written: unknown[] = list.toJS(document);
     list.items = list.items.flatMap((item, index) => {
       const route = routes[index];
       if (!route || !isMap(item)) return [item];
       const missing = missingTargets(route, coverage);
-      const copies = [...new Set(missing.map(kindAsWritten))].map((kind) => {
+      const copies = [...new Set(missing.map(kindAsWritten))].flatMap((kind) => {
         const targets = missing.filter((target) => kindAsWritten(target) === kind);
         const subresources = new Set([
           ...route.subresources,
           ...targets.map(({ subresource }) => subresource).filter(Boolean),
         ]);
         const operations = new Set(targets.map(({ operation }) => operation));
-        isChanged = true;
-        onAdded(route, kind);
         const added = {
           kinds: [kind],
           operations: [...operations],
           ...(subresources.size > 0 && { subresources: [...subresources] }),
         };
-        return document.createNode({ ...item.toJS(document), ...added });
+        const copy = { ...item.toJS(document), ...added };
+        // `install` also completes the routes that it finds in the cluster, which have their copies already.
+        if (written.some((other) => isDeepStrictEqual(other, copy))) return [];
+        isChanged = true;
+        onAdded(route, kind);
+        return document.createNode(copy);
       });
       return [item, ...copies];
     });

@@ -13,13 +13,13 @@ import {
   failureOfStatus,
   healthPath,
   notInPack,
-  type RouteTable,
   readDescription,
   readRouteDefaults,
 } from "#engine";
 import { type Answer, type ClusterClient, NoAnswer, statusIn } from "#kube";
 import { type ServiceAddress, serviceAt } from "../cluster/service-address.ts";
-import { type Finding, ok, problem, warning } from "./finding.ts";
+import { type Finding, failureFinding, ok, problem, warning } from "./finding.ts";
+import { askStatus } from "./status.ts";
 
 const TIMEOUT_MS = 10_000;
 const USE_THE_FLAG = "port-forward the gateway, and give its URL as --gateway";
@@ -39,11 +39,12 @@ const NOT_ASKED = new CallFailure("unreachable", "could not be asked", USE_THE_F
 export async function askFunctions(
   client: ClusterClient,
   namespace: string,
-  table: RouteTable,
-  environment: Environment,
-  gateway: string | undefined,
+  routes: Callee[],
+  { environment, hasSidecar, gateway }: { environment: Environment; hasSidecar: boolean; gateway: string | undefined },
 ): Promise<Map<string, FunctionReport>> {
-  const callees = new Map(table.all.map((route) => [route.url, route]));
+  const isInSidecar = ({ function: name, url }: Callee) =>
+    hasSidecar && url === calleeOf(name, readRouteDefaults(environment)).url;
+  const callees = new Map(routes.filter((route) => !isInSidecar(route)).map((route) => [route.url, route]));
   const usualCallee = ({ function: name, pack }: Callee, variables: Environment) =>
     calleeOf(name, readRouteDefaults(variables), { pack: pack?.name ?? "" });
 
@@ -57,9 +58,35 @@ export async function askFunctions(
     // The proxy may be able to reach a URL that this machine cannot, so that is only a warning.
     return (pathOf) => getDirectly(callee, pathOf(callee.url), warning);
   }
-  return new Map(
-    await Promise.all([...callees].map(async ([url, callee]) => [url, await ask(callee, getterFor(callee))] as const)),
-  );
+  const asked = [...callees].map(async ([url, callee]) => [url, await ask(callee, getterFor(callee))] as const);
+  return new Map([...(await Promise.all(asked)), ...(await askSidecar(client, namespace, routes.filter(isInSidecar)))]);
+}
+
+/** The sidecar listens on its Pod's loopback, so only the proxy can ask it. */
+async function askSidecar(
+  client: ClusterClient,
+  namespace: string,
+  callees: Callee[],
+): Promise<[string, FunctionReport][]> {
+  if (callees.length === 0) return [];
+  const { answer } = await askStatus(client, namespace, { packed: callees.map((callee) => callee.function) });
+  return callees.map(({ function: name, url }) => {
+    const found = answer?.packed.find((one) => one.function === name);
+    if (found === undefined) {
+      const fix = "only the proxy can reach the pack, so see the other checks first";
+      return [url, { finding: warning(`function "${name}" could not be asked`, fix), description: NOT_ASKED }];
+    }
+    if (found.failure === undefined)
+      return [url, { finding: ok(`function "${name}" answers`), description: found.description ?? "none" }];
+    const { cause, what, advice, quote } = found.failure;
+    return [
+      url,
+      {
+        finding: failureFinding(problem, name, found.failure),
+        description: new CallFailure(cause, what, advice, quote),
+      },
+    ];
+  });
 }
 
 async function ask(callee: Callee, get: Get): Promise<FunctionReport> {
@@ -82,7 +109,7 @@ async function getDirectly(callee: Callee, path: string, ifUnreachable: typeof p
     return { status: statusCode, text: await body.text(), headers: { "x-openfaas-internal": mark } };
   } catch (error) {
     if (!(error instanceof Error)) throw error;
-    return findingOf(ifUnreachable, callee, failureOfError(error, origin, false));
+    return failureFinding(ifUnreachable, callee.function, failureOfError(error, origin, false));
   }
 }
 
@@ -123,9 +150,5 @@ function evaluate(callee: Callee, { status, text, headers }: Answer): Finding {
   const isPlainServer = failure.cause === "function-error" || !new URL(callee.url).pathname.includes("/function/");
   if (status === 200 || (!callee.pack && isPlainServer && status < 500))
     return ok(`function "${callee.function}" answers`);
-  return findingOf(problem, callee, failure);
-}
-
-function findingOf(level: typeof problem, callee: Callee, failure: CallFailure): Finding {
-  return level(failure.describe(callee.function), `see the cause "${failure.cause}" in docs/troubleshooting.md`);
+  return failureFinding(problem, callee.function, failure);
 }

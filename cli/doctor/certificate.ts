@@ -12,9 +12,9 @@ import {
   serviceHost,
 } from "#controller";
 import { ISSUED_SECRET } from "../install/cert-manager.ts";
-import { find } from "./deployed.ts";
 import { APPLY_AGAIN, type Finding, orElse, problem, readTheLog, warning } from "./finding.ts";
 import type { Installation } from "./installation.ts";
+import type { Webhook } from "./webhooks.ts";
 
 /** The proxy renews its own certificate with 30 days left. */
 const SOON_MS = 14 * 24 * 3_600_000;
@@ -27,7 +27,7 @@ export async function checkCertificate(installation: Installation): Promise<Find
     return [warning(`${file} is not mounted from a Secret, so it was not checked`, "check it by hand")];
   const fixes = fixesFor(installation, name);
   const what = `the Secret ${namespace}/${name}`;
-  const secret = await find(client, `/api/v1/namespaces/${namespace}/secrets/${name}`, secretSchema);
+  const secret = await client.find(`/api/v1/namespaces/${namespace}/secrets/${name}`, secretSchema);
   if (secret === undefined) return [problem(`${what} does not exist`, file ? fixes.certificate : APPLY_AGAIN)];
 
   const findings: Finding[] = [];
@@ -97,19 +97,23 @@ function authorityOf(chain: X509Certificate[], caBundle = ""): X509Certificate |
     .find(hasSigned);
 }
 
-async function bundlesOf({ client, namespace, settings, table, catalog, webhooks }: Installation) {
+async function bundlesOf({ client, namespace, settings, table, catalog, registration }: Installation) {
   const definitions = await convertedDefinitions(client, namespace, table.conversions, catalog.resources);
   const bundles = definitions.map(({ definition }) => ({
     holder: `the CRD ${definition.metadata.name}`,
     caBundle: definition.spec.conversion?.webhook?.clientConfig.caBundle,
   }));
   if (!settings.aggregated) {
-    const own = webhooks.map(({ name, clientConfig }) => ({
+    const webhooks = Object.values(registration).flatMap((stored) => stored ?? []);
+    // Every webhook normally has the same CA, and one finding about it is enough.
+    const isFirst = ({ clientConfig }: Webhook, at: number) =>
+      webhooks.findIndex((other) => other.clientConfig.caBundle === clientConfig.caBundle) === at;
+    const own = webhooks.filter(isFirst).map(({ name, clientConfig }) => ({
       holder: `the webhook ${name}`,
       caBundle: clientConfig.caBundle,
     }));
     return [...own, ...bundles];
   }
-  const apiService = await find(client, API_SERVICE_PATH, apiServiceSchema);
+  const apiService = await client.find(API_SERVICE_PATH, apiServiceSchema);
   return apiService ? [{ holder: "the APIService", caBundle: apiService.spec.caBundle }, ...bundles] : bundles;
 }

@@ -1,90 +1,116 @@
 // Sends one dry-run create through the whole path: API server, proxy, gateway and function.
-import { type Answer, pathOf, statusIn } from "#kube";
-import { type JsonObject, PHASES } from "#protocol";
-import { type Finding, ok, problem, readTheLog, warning } from "./finding.ts";
+import { type Answer, pathOf } from "#kube";
+import { isJsonObject, type JsonObject, PHASES, parseJson, type ServedResource } from "#protocol";
+import type { Question } from "#proxy";
+import { type Finding, failureFinding, ok, problem, readTheLog, warning } from "./finding.ts";
 import type { Installation } from "./installation.ts";
+import { SAMPLES, sampleObject } from "./samples.ts";
+import { askStatus, outcomeOf } from "./status.ts";
 import { hasRuleFor, watches } from "./webhooks.ts";
-
-const labels = { "app.kubernetes.io/name": "faas-admit-doctor" };
-const resources = { limits: { cpu: "10m", memory: "16Mi" } };
-
-/** It passes Pod Security's `restricted` level, which is checked before any webhook. It is never pulled or run. */
-const podSpec = {
-  securityContext: { runAsNonRoot: true, seccompProfile: { type: "RuntimeDefault" } },
-  containers: [
-    {
-      name: "probe",
-      image: "faas-admit.invalid/doctor:1",
-      resources,
-      securityContext: { allowPrivilegeEscalation: false, capabilities: { drop: ["ALL"] } },
-    },
-  ],
-};
-const template = { metadata: { labels }, spec: podSpec };
-
-const SAMPLES: { group: string; kind: string; fields: JsonObject }[] = [
-  { group: "", kind: "Pod", fields: { spec: podSpec } },
-  { group: "apps", kind: "Deployment", fields: { spec: { selector: { matchLabels: labels }, template } } },
-  { group: "", kind: "ConfigMap", fields: {} },
-  { group: "", kind: "Secret", fields: {} },
-  { group: "", kind: "Service", fields: { spec: { clusterIP: "None" } } },
-  { group: "", kind: "Namespace", fields: {} },
-];
 
 interface Trial {
   what: string;
-  path: string;
-  fields: JsonObject;
+  resource: ServedResource;
+  /** Undefined for a cluster-scoped kind. */
+  namespace: string | undefined;
+  object: JsonObject;
+  /** False if no webhook is registered for it, for example because no namespace is guarded yet. */
+  isSent: boolean;
   failsClosed: boolean;
   failOpenFunctions: string[];
 }
 
 export async function checkDryRun(installation: Installation): Promise<Finding[]> {
-  const [trial] = trialsFor(installation);
-  if (trial === undefined) {
-    const kinds = SAMPLES.map(({ kind }) => kind).join(", ");
-    return [
-      warning(
-        `none was tried: no guarded namespace has a route and a webhook for the CREATE of any of ${kinds}`,
-        "try a kind of your own: kubectl apply --dry-run=server -f FILE",
-      ),
-    ];
+  const { client, namespace, webhooks } = installation;
+  const trials = [...trialsFor(installation)];
+  const trial = trials.find(({ isSent }) => isSent) ?? trials[0];
+  const answer = trial?.isSent ? await createAsDryRun(installation, trial, trial.namespace) : undefined;
+  const sent =
+    answer &&
+    outcomeOf(
+      answer,
+      webhooks.map(({ name }) => name),
+    );
+  if (trial && sent?.outcome === "failed") {
+    return [problem(`${trial.what} got no verdict: ${sent.message}`, fixFor(sent.message, namespace))];
   }
-  const object = { metadata: { generateName: "faas-admit-doctor-", labels }, ...trial.fields };
-  const answer = await installation.client.send("POST", `${trial.path}?dryRun=All`, {}, object);
-  return [interpret(answer, trial, installation)];
+
+  // A function that fails open is skipped with only a warning. The proxy's status has that as data.
+  const status = await askStatus(client, namespace, { sample: trial && (await sampleFor(installation, trial)) });
+  if (status.error) return [problem(`the proxy did not answer: ${status.error}`, fixFor(status.error, namespace))];
+  const failures = (status.answer?.results ?? []).flatMap(({ function: name, failure, isSkippedOnFailure }) => {
+    const context = `${trial?.what} ${isSkippedOnFailure ? "was not checked by every policy" : "got no verdict"}: `;
+    return failure ? [failureFinding(problem, name, failure, context)] : [];
+  });
+  if (failures.length > 0) return failures;
+  if (trial && answer && sent) return [interpret(trial, answer, sent, status.answer !== undefined)];
+  if (trial && status.answer)
+    return [ok(`the API server reaches the proxy, and its policies evaluate a ${trial.resource.kind}`)];
+
+  const kinds = SAMPLES.map(({ kind }) => kind).join(", ");
+  const reason = `no guarded namespace has a route and a webhook for the CREATE of any of ${kinds}`;
+  const message = status.answer ? "the API server reaches the proxy, but no policy was tried" : "none was tried";
+  return [warning(`${message}: ${reason}`, "try a kind of your own: kubectl apply --dry-run=server -f FILE")];
 }
 
-function* trialsFor({ catalog, namespaces, webhooks, table }: Installation): Generator<Trial> {
+function* trialsFor({ catalog, namespaces, webhooks, table, settings }: Installation): Generator<Trial> {
+  // With these, the API server may allow the sample without calling us.
+  const maySkip = settings.objectSelector.length > 0 || settings.matchConditions.length > 0;
   for (const { group, kind, fields } of SAMPLES) {
     const resource = catalog.resources.find((one) => one.group === group && one.kind === kind && one.isListable);
     if (resource === undefined) continue;
     const target = { ...resource, operation: "CREATE" } as const;
     for (const namespace of namespaces.filter(({ isEnding }) => !isEnding)) {
-      const called = webhooks.filter((webhook) => hasRuleFor(webhook, target) && watches(webhook, namespace));
       const routes = PHASES.flatMap((phase) => table.routesIn(phase, target, namespace.name));
-      if (called.length === 0 || routes.length === 0) continue;
+      if (routes.length === 0) continue;
+      const called = webhooks.filter((webhook) => hasRuleFor(webhook, target) && watches(webhook, namespace));
       yield {
-        what: resource.namespaced ? `a ${kind} in ${namespace.name}` : `a ${kind}`,
-        path: pathOf(resource, resource.namespaced ? namespace.name : undefined),
-        fields,
-        failsClosed: called.some(({ failurePolicy }) => failurePolicy === "Fail"),
+        what: resource.namespaced && called.length > 0 ? `a ${kind} in ${namespace.name}` : `a ${kind}`,
+        resource,
+        namespace: resource.namespaced ? namespace.name : undefined,
+        object: sampleObject(fields),
+        isSent: called.length > 0,
+        failsClosed: !maySkip && called.some(({ failurePolicy }) => failurePolicy === "Fail"),
         failOpenFunctions: routes.filter((route) => route.failurePolicy === "Ignore").map((route) => route.function),
       };
     }
   }
 }
 
-function interpret(answer: Answer, trial: Trial, { webhooks, namespace }: Installation): Finding {
+function createAsDryRun({ client }: Installation, { resource, object }: Trial, namespace?: string): Promise<Answer> {
+  return client.send("POST", `${pathOf(resource, namespace)}?dryRun=All`, {}, object);
+}
+
+/** A policy may rely on the API server's defaults. A dry run in our own namespace, which is exempt, fills them in. */
+async function sampleFor(installation: Installation, trial: Trial): Promise<Question["sample"]> {
+  const { resource, namespace } = trial;
+  const answer =
+    namespace === undefined ? undefined : await createAsDryRun(installation, trial, installation.namespace);
+  const created = answer?.status === 201 ? parseJson(answer.text) : undefined;
+  const { group, version, kind } = resource;
+  const object = isJsonObject(created) ? created : trial.object;
+  const name = "faas-admit-doctor";
+  const metadata = { ...(isJsonObject(object.metadata) && object.metadata), name, ...(namespace && { namespace }) };
+  return {
+    kind: { group, version, kind },
+    resource: { group, version, resource: resource.resource },
+    namespace,
+    name,
+    object: { ...object, apiVersion: group === "" ? version : `${group}/${version}`, kind, metadata },
+  };
+}
+
+function interpret(
+  trial: Trial,
+  answer: Answer,
+  { outcome, message }: ReturnType<typeof outcomeOf>,
+  hasStatus: boolean,
+): Finding {
   const { what, failsClosed, failOpenFunctions } = trial;
-  const message = statusIn(answer)?.message ?? `HTTP ${answer.status}`;
-  // These two phrases are the API server's own.
-  const isDenied = webhooks.some(({ name }) => message.includes(`admission webhook "${name}" denied the request`));
-  const hasFailed = webhooks.some(({ name }) => message.includes(`failed calling webhook "${name}"`));
-  if (hasFailed) return problem(`${what} got no verdict: ${message}`, fixFor(message, namespace));
-  if (!isDenied && answer.status !== 201) {
+  if (outcome === "rejected") {
     return warning(`${what} was rejected before it reached the proxy: ${message}`, "fix that, and run doctor again");
   }
+  if (hasStatus) return ok(`${what} got its verdict: ${outcome}`);
 
   const warnings = warningsIn(answer);
   if (warnings.length > 0 && failOpenFunctions.length > 0) {
@@ -93,9 +119,9 @@ function interpret(answer: Answer, trial: Trial, { webhooks, namespace }: Instal
       "if a warning says that a function was skipped, follow its advice",
     );
   }
-  if (isDenied || failsClosed) return ok(`${what} got its verdict: ${isDenied ? "denied" : "allowed"}`);
+  if (outcome === "denied" || failsClosed) return ok(`${what} got its verdict: ${outcome}`);
   return warning(
-    `${what} was allowed, but a webhook that fails open also allows it when the proxy is down`,
+    `${what} was allowed, but the API server may also allow it without an answer from the proxy`,
     "check that faas_admit_reviews_total grows in the proxy's metrics",
   );
 }
@@ -108,8 +134,8 @@ function warningsIn({ headers }: Answer): string[] {
 /** The patterns are errors of the API server's HTTP client. */
 function fixFor(message: string, namespace: string): string {
   if (/x509: |unable to load root certificates/.test(message)) return "follow the advice of the certificate check";
-  if (/dial tcp|no endpoints available|context deadline exceeded|: EOF/.test(message)) {
-    return `check that the proxy is ready, and that no firewall blocks the API server from its port; ${readTheLog(namespace)}`;
+  if (/dial tcp|no endpoints available|context deadline exceeded|connection reset|: EOF/.test(message)) {
+    return `check that the proxy is ready, and that no firewall blocks the API server from its port (see docs/platforms.md); ${readTheLog(namespace)}`;
   }
   return `follow the advice in that message, or ${readTheLog(namespace)}`;
 }

@@ -1,13 +1,13 @@
 // What every check needs to know of an installation.
 
-import { type ClusterSettings, webhookConfigurationPath } from "#controller";
+import { type ClusterSettings, isPolicyWebhook, webhookConfigurationPath } from "#controller";
 import { loadRoutes, type RouteTable, withDescriptions } from "#engine";
 import { type ClusterClient, Discovery, listNamespaces, type Namespace } from "#kube";
 import { type AdmissionPhase, type Catalog, PHASES } from "#protocol";
 import { readSettings } from "#proxy";
-import { DEFAULT_VARIABLES } from "../install/plan.ts";
+import { type Deployed, readRoutes } from "../cluster/deployed.ts";
+import { DEFAULT_VARIABLES } from "../install/choices.ts";
 import { askFunctions, type FunctionReport } from "./ask-functions.ts";
-import { type Deployed, find, readRoutes } from "./deployed.ts";
 import { configurationSchema, type Webhook } from "./webhooks.ts";
 
 export interface Setup {
@@ -27,7 +27,7 @@ export interface Installation extends Setup {
   namespaces: Namespace[];
   /** Undefined where the configuration has been deleted. */
   registration: Record<AdmissionPhase, Webhook[] | undefined>;
-  /** The webhooks of both phases. */
+  /** The webhooks of both phases, without the status webhook. */
   webhooks: Webhook[];
 }
 
@@ -50,9 +50,13 @@ export async function readInstallation(
   gateway?: string,
 ): Promise<Installation> {
   const { namespace } = setup.settings;
-  const functions = await askFunctions(client, namespace, setup.table, deployed.environment, gateway);
+  const functions = await askFunctions(client, namespace, setup.table.all, {
+    environment: deployed.environment,
+    hasSidecar: deployed.pack !== undefined,
+    gateway,
+  });
   const webhooksOf = async (phase: AdmissionPhase) =>
-    (await find(client, webhookConfigurationPath(phase, namespace), configurationSchema))?.webhooks;
+    (await client.find(webhookConfigurationPath(phase, namespace), configurationSchema))?.webhooks;
   const registration = { mutate: await webhooksOf("mutate"), validate: await webhooksOf("validate") };
   return {
     ...setup,
@@ -64,6 +68,6 @@ export async function readInstallation(
     catalog: await new Discovery(client).refresh(),
     namespaces: await listNamespaces(client),
     registration,
-    webhooks: PHASES.flatMap((phase) => registration[phase] ?? []),
+    webhooks: PHASES.flatMap((phase) => registration[phase] ?? []).filter(isPolicyWebhook),
   };
 }

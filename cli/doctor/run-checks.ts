@@ -1,9 +1,11 @@
 import { NAME } from "#controller";
 import { ApiError, type ClusterClient, NoAnswer } from "#kube";
 import { InputError } from "#protocol";
+import { readDeployed } from "../cluster/deployed.ts";
+import { isReady, listPods, obstaclesOf } from "../install/live/pods.ts";
 import { checkCertificate } from "./certificate.ts";
+import { checkCode } from "./code.ts";
 import { checkDeadlocks } from "./deadlocks.ts";
-import { readDeployed } from "./deployed.ts";
 import { checkDryRun } from "./dry-run.ts";
 import { type Finding, ok, problem, warning } from "./finding.ts";
 import { checkCoverage, checkFunctions } from "./functions.ts";
@@ -16,7 +18,7 @@ export type FindingsByCheck = Record<string, Finding[]>;
 export async function runChecks(client: ClusterClient, namespace: string, gateway?: string): Promise<FindingsByCheck> {
   const deployed = await readDeployed(client, namespace);
   if (deployed === undefined) {
-    const fix = "install it with kubectl apply -f deployment/, or name its namespace with --namespace";
+    const fix = "install it with faas-admit install, or name its namespace with --namespace";
     return { proxy: [problem(`there is no Deployment ${NAME} in ${namespace}`, fix)] };
   }
   const setup = await readSetup(client, namespace, deployed).catch((error: unknown) => {
@@ -36,16 +38,15 @@ export async function runChecks(client: ClusterClient, namespace: string, gatewa
     checkDryRun(installation),
     checkDeadlocks(installation).catch(ifForbidden),
   ]);
-  const proxy = checkReplicas(
-    installation,
-    dryRun.every(({ level }) => level === "ok"),
-  );
+  const hasAnswered = dryRun.every(({ level }) => level === "ok");
+  const proxy = [...checkReplicas(installation, hasAnswered), ...(await checkPods(installation).catch(ifForbidden))];
   return {
     proxy,
     registration,
     certificate,
     functions,
     coverage: checkCoverage(installation),
+    code: await checkCode(installation),
     "dry run": dryRun,
     deadlocks,
   };
@@ -66,4 +67,11 @@ function checkReplicas({ namespace, deployed }: Installation, hasAnswered: boole
       : `see why: kubectl describe pods -n ${namespace} -l app.kubernetes.io/name=${NAME}`;
   if (ready === 0 && !hasAnswered) return [problem(message, fix)];
   return [ready < Math.max(wanted, 2) ? warning(message, fix) : ok(message)];
+}
+
+/** After a rollout that has failed, the old Pods are still ready, but they do not run what the Deployment says. */
+async function checkPods({ client, namespace }: Installation): Promise<Finding[]> {
+  const waiting = (await listPods(client, namespace)).filter((pod) => !isReady(pod) && !pod.metadata.deletionTimestamp);
+  const fix = `correct that, or go back: kubectl rollout undo deployment/${NAME} -n ${namespace}`;
+  return waiting.flatMap(obstaclesOf).map(({ message, isFinal }) => (isFinal ? problem : warning)(message, fix));
 }

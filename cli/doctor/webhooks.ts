@@ -30,6 +30,6 @@ export function hasRuleFor({ rules = [] }: Webhook, { group, resource, operation
   );
 }
 
-export function watches({ namespaceSelector }: Webhook, { labels }: Namespace): boolean {
+export function watches({ namespaceSelector }: Pick<Webhook, "namespaceSelector">, { labels }: Namespace): boolean {
   return selects(namespaceSelector, [undefined, labels]);
 }

@@ -8,7 +8,8 @@ import type { Plan } from "./plan.ts";
 export const ISSUED_SECRET = `${NAME}-serving`;
 
 const API_VERSION = "cert-manager.io/v1";
-const CA_NAME = `${NAME}-ca`;
+export const CA_NAME = `${NAME}-ca`;
+export const OWN_ISSUER: Issuer = { kind: "Issuer", name: CA_NAME };
 const SELF_SIGNED = `${NAME}-self-signed`;
 
 /** The fields that we set of cert-manager's kinds, which client-node has no types for. */
@@ -44,7 +45,7 @@ export function certManagerObjects(namespace: string, issuer: Issuer | undefined
       dnsNames: [host, `${host}.cluster.local`],
       usages: ["digital signature", "server auth"],
       privateKey: { algorithm: "ECDSA" },
-      issuerRef: issuer ?? { kind: "Issuer", name: CA_NAME },
+      issuerRef: issuer ?? OWN_ISSUER,
     },
   };
   return issuer ? [serving] : [...ownIssuer(namespace), serving];

@@ -11,7 +11,7 @@ export interface Issuer {
 
 export type CertificateSource =
   | { from: "proxy" }
-  | { from: "user"; secret: string; caBundle: string }
+  | { from: "user"; secret: string; caBundle: string | undefined }
   | { from: "cert-manager"; issuer: Issuer | undefined };
 
 const OBJECT_NAME = "[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?";
@@ -24,22 +24,29 @@ const issuerSchema = z
     return { kind, name };
   });
 
-export async function certificateSourceOf(flags: InstallFlags): Promise<CertificateSource> {
+/** With no flag about the certificate, returns `base`. */
+export async function certificateSourceOf(
+  flags: InstallFlags,
+  base: CertificateSource,
+  isStatic: boolean,
+): Promise<CertificateSource> {
   const { tlsSecret, caFile } = flags;
-  if (flags.certManager) {
-    return { from: "cert-manager", issuer: parseInput(issuerSchema.optional(), flags.issuer, "--issuer") };
-  }
-  if (flags.issuer !== undefined) throw new InputError("--issuer needs --cert-manager");
-  if (!flags.static) {
-    if (tlsSecret !== undefined || caFile !== undefined)
-      throw new InputError("--tls-secret and --ca-file need --static");
-    return { from: "proxy" };
-  }
-  if (tlsSecret === undefined || caFile === undefined) {
+  const issuer = parseInput(issuerSchema.optional(), flags.issuer, "--issuer");
+  if (tlsSecret === undefined && caFile === undefined) {
+    if (base.from === "cert-manager") return { ...base, issuer: issuer ?? base.issuer };
+    if (flags.certManager) return { from: "cert-manager", issuer };
+  } else if (!isStatic) throw new InputError("--tls-secret and --ca-file need --static");
+  if (issuer !== undefined) throw new InputError("--issuer needs --cert-manager");
+  if (!isStatic) return base;
+
+  const kept = base.from === "user" ? base : undefined;
+  const secret = parseInput(secretSchema.optional(), tlsSecret, "--tls-secret") ?? kept?.secret;
+  const caBundle =
+    caFile === undefined ? kept?.caBundle : Buffer.from(await readAuthorities(caFile)).toString("base64");
+  if (secret === undefined || caBundle === undefined) {
     throw new InputError("--static needs a certificate: give --tls-secret and --ca-file, or --cert-manager");
   }
-  const caBundle = Buffer.from(await readAuthorities(caFile)).toString("base64");
-  return { from: "user", secret: parseInput(secretSchema, tlsSecret, "--tls-secret"), caBundle };
+  return { from: "user", secret, caBundle };
 }
 
 /** Returns only the certificates of a PEM file, because a private key in the same file must not end up in Git. */

@@ -1,17 +1,26 @@
 import { type Command, Option } from "commander";
 import { NAME } from "#controller";
-import manifest from "../../package.json" with { type: "json" };
+import { DEFAULT_PORTS, DEFAULT_REPLICAS, LOCAL_IMAGE } from "./defaults.ts";
 
+/** A flag that is not given is undefined, because `install` then keeps what the cluster has. */
 export interface InstallFlags {
-  image: string;
   namespace: string;
   createNamespace: boolean;
+  standalone?: boolean;
+  image?: string;
+  packImage?: string;
+  nodeImage?: string;
   function?: string;
   mutatingFunction?: string;
   routes?: string;
   env?: string[];
   crd?: string[];
-  printCrds?: boolean;
+  replicas?: string;
+  port?: string;
+  metricsPort?: string;
+  packPort?: string;
+  hostNetwork?: boolean;
+  openshift?: boolean;
   static?: boolean;
   tlsSecret?: string;
   caFile?: string;
@@ -22,27 +31,36 @@ export interface InstallFlags {
   networkPolicies?: string;
 }
 
-/** The name that build/image.sh gives the image. It is on localhost so that nobody else's image can be pulled. */
-const LOCAL_IMAGE = `localhost/${NAME}:${manifest.version}`;
-
 const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
 
 export function addInstallFlags(command: Command): void {
   const exclusive = (flags: string, description: string, others: string[]) =>
     new Option(flags, description).conflicts(others);
   command
-    .option("--image <image>", "the proxy's image", LOCAL_IMAGE)
     .option("-n, --namespace <name>", "where the proxy runs", NAME)
     .option("--no-create-namespace", "do not include the Namespace; use this if it holds other things too")
+    .optionsGroup("Where the policies run:")
+    .option("--standalone", "in a pack beside the proxy, with all code in ConfigMaps")
+    .option("--no-standalone", "as OpenFaaS functions")
+    .option("--image <image>", `the proxy's image (default with OpenFaaS: ${LOCAL_IMAGE})`)
+    .option("--pack-image <image>", 'an image from "faas-admit pack", to run beside the proxy')
+    .option("--node-image <image>", "the Node.js image that runs the code in ConfigMaps")
     .optionsGroup("Routes (requiredlabel, if none is given):")
     .option("--function <names>", "validating functions, comma-separated")
     .option("--mutating-function <names>", "mutating functions, in the order to run them")
     .option("--routes <file>", "a routes file, to ship as a ConfigMap")
-    .option("--env <NAME=value>", "any other variable of the proxy; repeatable", repeated)
+    .option("--env <NAME=value>", "any other variable of the proxy, or NAME- to remove one; repeatable", repeated)
     .option("--crd <file>", "the CRD of a kind that is converted, or routed with --static; repeatable", repeated)
-    .option("--print-crds", "print only the CRDs that the proxy converts, with its conversion webhook set")
+    .optionsGroup("The Pods:")
+    .option("--replicas <count>", `how many Pods to run (default: ${DEFAULT_REPLICAS})`)
+    .option("--port <port>", `the port that the API server calls (default: ${DEFAULT_PORTS.https})`)
+    .option("--metrics-port <port>", `the port for probes and metrics (default: ${DEFAULT_PORTS.metrics})`)
+    .option("--pack-port <port>", `the pack's port, on loopback (default: ${DEFAULT_PORTS.pack})`)
+    .option("--host-network", "use the node's network, if the API server cannot reach Pod addresses")
+    .option("--no-host-network", "use the Pod network (the default)")
+    .option("--openshift", "let OpenShift assign the user id")
     .optionsGroup("Variants:")
-    .option("--static", "print the webhooks too, and give the proxy no access to the API server")
+    .option("--static", "include the webhooks, and give the proxy no access to the API server")
     .addOption(
       exclusive("--tls-secret <name>", "with --static: your Secret that has tls.crt and tls.key", ["certManager"]),
     )

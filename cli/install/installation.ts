@@ -5,6 +5,7 @@ import {
   AGGREGATED_VERSION,
   API_SERVICE_NAME,
   clusterWideName,
+  isPolicyWebhook,
   MANAGED_LABEL,
   NAME,
   SECRET_NAME,
@@ -20,16 +21,18 @@ import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import { networkPolicies } from "./network-policies.ts";
 import type { Plan } from "./plan.ts";
 import { rbacObjects } from "./rbac.ts";
-import { workloadObjects } from "./workload.ts";
+import { configMapsOf, workloadObjects } from "./workload.ts";
 
 export function installationObjects(plan: Plan): Manifest[] {
   const { namespace, certificate, apiServerCidrs } = plan;
-  const restricted = { labels: { ...LABELS, "pod-security.kubernetes.io/enforce": "restricted" } };
+  // Only the privileged level admits a Pod on the host's network.
+  const labels = { ...LABELS, "pod-security.kubernetes.io/enforce": plan.hostNetwork ? "privileged" : "restricted" };
   return [
-    ...(plan.createNamespace ? [objectHead("v1", "Namespace", namespace, undefined, restricted)] : []),
+    ...(plan.createNamespace ? [objectHead("v1", "Namespace", namespace, undefined, { labels })] : []),
     ...rbacObjects(plan),
     ...objectsToFill(plan),
     ...(certificate.from === "cert-manager" ? certManagerObjects(namespace, certificate.issuer) : []),
+    ...configMapsOf(plan),
     ...workloadObjects(plan),
     ...(apiServerCidrs ? networkPolicies(plan, apiServerCidrs) : []),
     ...(plan.settings.aggregated ? [apiService(plan)] : []),
@@ -62,20 +65,22 @@ function webhookConfiguration(phase: AdmissionPhase, plan: Plan): Manifest<V1Mut
   // In aggregated mode the webhooks call the API server itself, and need no CA of ours.
   const injection = plan.settings.aggregated ? {} : caInjection(plan);
   const { kind } = WEBHOOK_CONFIGURATIONS[phase];
-  const head = objectHead(
-    "admissionregistration.k8s.io/v1",
-    kind,
-    clusterWideName(plan.namespace),
-    undefined,
-    injection,
-  );
+  const annotations = {
+    // Without this, AKS adds terms to each namespaceSelector, and the proxy or a GitOps tool removes them again.
+    "admissions.enforcer/disabled": "true",
+    // Argo CD then creates the webhooks after the Pods are ready, and deletes them first.
+    "argocd.argoproj.io/sync-wave": "1",
+    ...injection.annotations,
+  };
+  const name = clusterWideName(plan.namespace);
+  const head = objectHead("admissionregistration.k8s.io/v1", kind, name, undefined, { annotations });
   const webhooks = plan.isStatic ? staticWebhooks(phase, plan) : [];
   return webhooks.length > 0 ? { ...head, webhooks } : head;
 }
 
 function staticWebhooks(
   phase: AdmissionPhase,
-  { table, settings, certificate, definitions }: Plan,
+  { table, settings, certificate, definitions, isStandalone }: Plan,
 ): V1MutatingWebhook[] {
   const resources = knownResources(definitions);
   const [unknown] = unregistrableKinds(table, resources);
@@ -85,5 +90,7 @@ function staticWebhooks(
     throw new InputError(`${route.source}: found the kind ${kind.text}, expected a built-in one, or its CRD in --crd`);
   }
   const caBundle = certificate.from === "user" ? certificate.caBundle : undefined;
-  return webhooksFor({ phase, table, rules: webhookRulesOf(table, phase, resources), settings, caBundle });
+  const webhooks = webhooksFor({ phase, table, rules: webhookRulesOf(table, phase, resources), settings, caBundle });
+  // With OpenFaaS the proxy's image may be too old to answer the status webhook.
+  return isStandalone ? webhooks : webhooks.filter(isPolicyWebhook);
 }

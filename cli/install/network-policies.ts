@@ -42,9 +42,10 @@ export function networkPolicies(plan: Plan, apiServerCidrs: string[]): Manifest<
 }
 
 /** Selects only the routed functions, because unrelated functions may run in the same namespace. */
-function functionPolicies({ table, variables, namespace }: Plan): Manifest<NetworkPolicy>[] {
+function functionPolicies({ table, variables, namespace, isStandalone }: Plan): Manifest<NetworkPolicy>[] {
+  if (isStandalone) return [];
   const { functionNamespace } = readRouteDefaults(variables);
-  const functions = [...new Set(table.all.map((route) => route.function))].map((name) =>
+  const functions = [...new Set(table.all.map((route) => route.pack?.name ?? route.function))].map((name) =>
     splitFunctionName(name, functionNamespace),
   );
   const gateway = variables.GATEWAY_URL ? serviceAt(variables.GATEWAY_URL, namespace) : undefined;

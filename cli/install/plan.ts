@@ -1,93 +1,78 @@
 // The checked input of the manifests. A setting that would stop the proxy at start-up is rejected here.
-import * as z from "zod";
 import type { ClusterSettings } from "#controller";
-import { commaSeparated, loadRoutes, namespaceSchema, type RouteTable, VARIABLE_OF_PHASE } from "#engine";
-import { describeValue, InputError, knownResources, parseInput } from "#protocol";
+import { loadRoutes, type RouteTable } from "#engine";
+import { type ApiResource, knownResources } from "#protocol";
 import { readSettings } from "#proxy";
 import { completeRoutes } from "../coverage/complete-routes.ts";
-import { INSTALLED_DEFAULTS } from "../coverage/explicit-routes.ts";
-import { readText } from "../files/sources.ts";
-import { type CertificateSource, certificateSourceOf, readAuthorities } from "./certificate-source.ts";
-import { type Definition, readDefinitions } from "./definitions.ts";
-import type { InstallFlags } from "./flags.ts";
+import { type Catalogue, readCatalogue } from "../local/catalogue.ts";
+import { functionsToPack } from "../pack/select.ts";
+import type { Choices } from "./choices.ts";
+import { buildCode, type Code, sidecarVariables } from "./standalone.ts";
 
-export interface Plan {
-  image: string;
-  namespace: string;
-  createNamespace: boolean;
-  /** The variables that the user set, and the defaults for the rest. */
-  variables: Record<string, string>;
-  routesText: string | undefined;
+export interface Plan extends Choices, Code {
+  /** The variables that point the proxy at its sidecar. */
+  layoutVariables: Record<string, string>;
+  /** Everything that the routes were made from. */
+  environment: Record<string, string | undefined>;
   table: RouteTable;
   settings: ClusterSettings;
-  isStatic: boolean;
-  certificate: CertificateSource;
-  clientCa: string | undefined;
-  definitions: Definition[];
-  apiServerCidrs: string[] | undefined;
 }
 
-export const DEFAULT_VARIABLES = {
-  ...INSTALLED_DEFAULTS,
-  NAMESPACE_SELECTOR: "faas-admit=enabled",
-};
+/** `resources` are the cluster's. Without a cluster, the built-in kinds and those of --crd are known. */
+export async function planOf(
+  choices: Choices,
+  resources: ApiResource[] = knownResources(choices.definitions),
+): Promise<Plan> {
+  const { namespace, isStandalone, isStatic, isAggregated, referencedVariables } = choices;
+  const catalogue = await readCatalogue();
+  const layoutVariables = isStandalone ? sidecarVariables(choices) : {};
+  const own = withoutStaleVariables(choices, catalogue);
+  const given = { ...definedIn(referencedVariables), ...own, ...layoutVariables };
+  const completed = await completeRoutes({ variables: given, routes: choices.routes }, { resources, isStatic });
+  const added = Object.entries(completed.variables).filter(([name]) => !Object.hasOwn(given, name));
+  const variables = { ...own, ...Object.fromEntries(added) };
+  const routes =
+    completed.routes?.text === choices.routes?.text
+      ? choices.routes
+      : completed.routes && { ...completed.routes, isUsers: false };
 
-/** `--env` may not set these, because other parts of the manifests depend on their values. */
-const RESERVED =
-  /^(POD_NAMESPACE|AGGREGATED|(OPTIONAL_)?ROUTES_FILE|TLS_(CERT|KEY)_FILE|CLIENT_CA_FILE|(METRICS_)?PORT)$/;
-
-/** These are never printed, so that deleting the manifests does not delete them. */
-const SHARED_NAMESPACES = /^(default|kube-.*|openfaas|openfaas-fn)$/;
-
-const imageSchema = z.string().regex(/^[a-zA-Z0-9][\w.:/@-]*$/, "expected an image such as you/faas-admit:1.0");
-const cidrsSchema = commaSeparated(z.union([z.cidrv4(), z.cidrv6()], "expected a CIDR such as 10.0.0.0/28")).refine(
-  (cidrs) => cidrs.length > 0,
-  "expected at least one CIDR",
-);
-
-export async function planOf(flags: InstallFlags): Promise<Plan> {
-  const namespace = parseInput(namespaceSchema, flags.namespace, "--namespace");
-  const definitions = await readDefinitions(flags.crd ?? []);
-  const routesFile =
-    flags.routes === undefined ? undefined : { path: flags.routes, text: await readText(flags.routes) };
-  const { variables, routes } = await completeRoutes(
-    { variables: variablesOf(flags), routes: routesFile },
-    { resources: knownResources(definitions), isStatic: flags.static ?? false },
-  );
-  const environment = { ...variables, POD_NAMESPACE: namespace, AGGREGATED: String(flags.aggregated ?? false) };
+  const environment = { ...completed.variables, POD_NAMESPACE: namespace, AGGREGATED: String(isAggregated) };
   const settings = readSettings(environment).cluster;
   if (settings === undefined) throw new Error("POD_NAMESPACE was not read");
+  const table = loadRoutes(environment, routes);
   return {
-    image: parseInput(imageSchema, flags.image, "--image"),
-    namespace,
-    createNamespace: flags.createNamespace && !SHARED_NAMESPACES.test(namespace),
+    ...choices,
     variables,
-    routesText: routes?.text,
-    table: loadRoutes(environment, routes),
+    addedVariables: [
+      ...choices.addedVariables.filter((name) => Object.hasOwn(own, name)),
+      ...added.map(([name]) => name),
+    ],
+    routes,
+    layoutVariables,
+    environment,
+    table,
     settings,
-    isStatic: flags.static ?? false,
-    certificate: await certificateSourceOf(flags),
-    clientCa: flags.clientCaFile === undefined ? undefined : await readAuthorities(flags.clientCaFile),
-    definitions,
-    apiServerCidrs: parseInput(cidrsSchema.optional(), flags.networkPolicies, "--network-policies"),
+    ...(await buildCode(choices, table, catalogue)),
   };
 }
 
-function variablesOf(flags: InstallFlags): Record<string, string> {
-  const given = new Map((flags.env ?? []).map(parseAssignment));
-  if (flags.function !== undefined) given.set(VARIABLE_OF_PHASE.validate, flags.function);
-  if (flags.mutatingFunction !== undefined) given.set(VARIABLE_OF_PHASE.mutate, flags.mutatingFunction);
-  const prefixes = Object.values(VARIABLE_OF_PHASE);
-  const isRoute = (name: string) => prefixes.some((prefix) => name === prefix || name.startsWith(`${prefix}_`));
-  const hasRoutes = flags.routes !== undefined || [...given.keys()].some(isRoute);
-  return { ...(!hasRoutes && { FUNCTION_NAME: "requiredlabel" }), ...DEFAULT_VARIABLES, ...Object.fromEntries(given) };
+/**
+ * Removes the variables that an earlier run added, because the functions may have changed. They are added again where
+ * they are needed. One stays if it names a function that is still routed, and whose kinds cannot be read here.
+ */
+function withoutStaleVariables({ variables, addedVariables }: Choices, catalogue: Catalogue): Record<string, string> {
+  const namesIn = (value: string) => value.split(",").map((name) => name.trim().split(".")[0]);
+  const entries = Object.entries(variables);
+  const routed = entries.filter(([name]) => !addedVariables.includes(name)).flatMap(([, value]) => namesIn(value));
+  const known = functionsToPack(catalogue).map(({ name }) => name);
+  const isOpaque = (name = "") => routed.includes(name) && !known.includes(name);
+  return Object.fromEntries(
+    entries.filter(([name, value]) => !addedVariables.includes(name) || namesIn(value).some(isOpaque)),
+  );
 }
 
-function parseAssignment(text: string): [string, string] {
-  const [, name, value] = /^([A-Za-z_][\w-]*)=(.*)$/s.exec(text) ?? [];
-  if (name === undefined || value === undefined) {
-    throw new InputError(`--env: found ${describeValue(text)}, expected NAME=value`);
-  }
-  if (RESERVED.test(name)) throw new InputError(`--env: found ${name}, which the manifests set themselves; see --help`);
-  return [name, value];
+function definedIn(variables: Record<string, string | undefined>): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(variables).flatMap(([name, value]) => (value === undefined ? [] : [[name, value]])),
+  );
 }

@@ -1,4 +1,4 @@
-// The proxy's RBAC rules: it may get and patch its own objects, by name. It may not create, list or delete any.
+// The proxy's RBAC rules: it may get and patch its own objects, by name. It may create only its Lease.
 import type { V1ClusterRole, V1PolicyRule, V1Role, V1RoleBinding } from "@kubernetes/client-node";
 import { API_SERVICE_NAME, clusterWideName, NAME, SECRET_NAME, WEBHOOK_CONFIGURATIONS } from "#controller";
 import { qualifiedName } from "#protocol";
@@ -9,10 +9,16 @@ import type { Plan } from "./plan.ts";
 const RBAC_GROUP = "rbac.authorization.k8s.io";
 const API_VERSION = `${RBAC_GROUP}/v1`;
 
+const HOST_NETWORK_RULE: V1PolicyRule = {
+  apiGroups: ["security.openshift.io"],
+  resources: ["securitycontextconstraints"],
+  resourceNames: ["hostnetwork-v2"],
+  verbs: ["use"],
+};
+
 export function rbacObjects(plan: Plan): Manifest<V1Role | V1ClusterRole | V1RoleBinding>[] {
   const { namespace, settings } = plan;
   const account = objectHead("v1", "ServiceAccount", NAME, namespace);
-  if (plan.isStatic) return [account];
 
   const wideName = clusterWideName(namespace);
   const binding = (name: string, within: string | undefined, role: string): Manifest<V1RoleBinding> => {
@@ -28,10 +34,14 @@ export function rbacObjects(plan: Plan): Manifest<V1Role | V1ClusterRole | V1Rol
     "kube-system",
     "extension-apiserver-authentication-reader",
   );
+  // OpenShift admits a Pod on the host's network only if its ServiceAccount may use this SecurityContextConstraints.
+  const hostNetworkRules = plan.isOpenShift && plan.hostNetwork ? [HOST_NETWORK_RULE] : [];
+  const rules = [...(plan.isStatic ? [] : namespacedRules(plan)), ...hostNetworkRules];
+  const role = [{ ...objectHead(API_VERSION, "Role", NAME, namespace), rules }, binding(NAME, namespace, NAME)];
+  if (plan.isStatic) return rules.length > 0 ? [account, ...role] : [account];
   return [
     account,
-    { ...objectHead(API_VERSION, "Role", NAME, namespace), rules: namespacedRules(plan) },
-    binding(NAME, namespace, NAME),
+    ...role,
     { ...objectHead(API_VERSION, "ClusterRole", wideName), rules: clusterRules(plan) },
     binding(wideName, undefined, wideName),
     ...(settings.aggregated ? [readsFrontProxy] : []),
@@ -41,7 +51,12 @@ export function rbacObjects(plan: Plan): Manifest<V1Role | V1ClusterRole | V1Rol
 function namespacedRules({ certificate }: Plan): V1PolicyRule[] {
   return [
     ...getAndPatch("", ["secrets"], certificate.from === "proxy" ? [SECRET_NAME] : []),
-    ...getAndPatch("coordination.k8s.io", ["leases"], [NAME]),
+    {
+      apiGroups: ["coordination.k8s.io"],
+      resources: ["leases"],
+      resourceNames: [NAME],
+      verbs: ["create", "get", "patch"],
+    },
   ];
 }
 

@@ -1,54 +1,31 @@
-// The proxy's Pods, and the files that they mount.
-import type {
-  V1ConfigMap,
-  V1Container,
-  V1Deployment,
-  V1PodDisruptionBudget,
-  V1PodSpec,
-  V1Service,
-  V1Volume,
-} from "@kubernetes/client-node";
+// The proxy's Deployment, and the objects around it.
+import type { V1Deployment, V1PodDisruptionBudget, V1PodSpec, V1Service } from "@kubernetes/client-node";
 import { NAME, SERVICE_PORT } from "#controller";
-import { ISSUED_SECRET } from "./cert-manager.ts";
+import { packContainer, proxyContainer } from "./containers.ts";
 import { LABELS, type Manifest, objectHead } from "./metadata.ts";
+import { packMounts, proxyMounts } from "./mounts.ts";
 import type { Plan } from "./plan.ts";
+import { FIRST_UNPRIVILEGED_PORT } from "./ports.ts";
 
-const ROUTES_CONFIG_MAP = `${NAME}-routes`;
-const ROUTES_KEY = "routes.yaml";
-const CLIENT_CA_CONFIG_MAP = `${NAME}-client-ca`;
-const MOUNTS = `/etc/${NAME}`;
+/** How many older revisions `kubectl rollout undo` can go back to. In the standalone layout, each keeps its code. */
+export const KEPT_REVISIONS = 5;
 
-interface Mount {
-  name: string;
-  source: Omit<V1Volume, "name">;
-  /** Each variable, and the file of this volume that it points to. */
-  files: Record<string, string>;
-}
+/** Annotations of the Pod template, for the choices that a later `install` cannot read from the rest of it. */
+export const RECORDED = {
+  addedVariables: `${NAME}/added-variables`,
+  nodeImage: `${NAME}/node-image`,
+  openShift: `${NAME}/openshift`,
+  projectFunctions: `${NAME}/project-functions`,
+} as const;
 
-export function workloadObjects(
-  plan: Plan,
-): Manifest<V1ConfigMap | V1Service | V1Deployment | V1PodDisruptionBudget>[] {
-  const { namespace, routesText, clientCa } = plan;
-  const configMap = (name: string, data: Record<string, string>) => ({
-    ...objectHead("v1", "ConfigMap", name, namespace),
-    data,
-  });
+export function workloadObjects(plan: Plan): Manifest<V1Service | V1Deployment | V1PodDisruptionBudget>[] {
+  const { namespace } = plan;
   return [
-    ...(routesText === undefined ? [] : [configMap(ROUTES_CONFIG_MAP, { [ROUTES_KEY]: routesText })]),
-    ...(clientCa === undefined ? [] : [configMap(CLIENT_CA_CONFIG_MAP, { "ca.crt": clientCa })]),
     {
       ...objectHead("v1", "Service", NAME, namespace),
       spec: { selector: LABELS, ports: [{ name: "https", port: SERVICE_PORT, targetPort: "https" }] },
     },
-    {
-      ...objectHead("apps/v1", "Deployment", NAME, namespace),
-      spec: {
-        replicas: 2,
-        strategy: { type: "RollingUpdate", rollingUpdate: { maxUnavailable: 0, maxSurge: 1 } },
-        selector: { matchLabels: LABELS },
-        template: { metadata: { labels: LABELS }, spec: podSpec(plan) },
-      },
-    },
+    deployment(plan),
     {
       ...objectHead("policy/v1", "PodDisruptionBudget", NAME, namespace),
       spec: { maxUnavailable: 1, unhealthyPodEvictionPolicy: "AlwaysAllow", selector: { matchLabels: LABELS } },
@@ -56,8 +33,37 @@ export function workloadObjects(
   ];
 }
 
+export function configMapsOf(plan: Plan): Manifest[] {
+  return [...proxyMounts(plan), ...packMounts(plan)].flatMap(({ configMaps = [] }) => configMaps);
+}
+
+export function deployment(plan: Plan): Manifest<V1Deployment> {
+  const { namespace, replicas, hostNetwork, images, isOpenShift, projectFunctions, addedVariables } = plan;
+  // On the host's network each node can run only one Pod, so a rollout may find no free node until an old Pod stops.
+  const maxUnavailable = hostNetwork && replicas > 1 ? 1 : 0;
+  const annotations = {
+    ...(addedVariables.length > 0 && { [RECORDED.addedVariables]: addedVariables.join(",") }),
+    ...(images.node !== undefined && { [RECORDED.nodeImage]: images.node }),
+    ...(isOpenShift && { [RECORDED.openShift]: "true" }),
+    ...(projectFunctions.length > 0 && { [RECORDED.projectFunctions]: projectFunctions.join(",") }),
+  };
+  return {
+    ...objectHead("apps/v1", "Deployment", NAME, namespace),
+    spec: {
+      replicas,
+      revisionHistoryLimit: KEPT_REVISIONS,
+      strategy: { type: "RollingUpdate", rollingUpdate: { maxUnavailable, maxSurge: 1 } },
+      selector: { matchLabels: LABELS },
+      template: {
+        metadata: { labels: LABELS, ...(Object.keys(annotations).length > 0 && { annotations }) },
+        spec: podSpec(plan),
+      },
+    },
+  };
+}
+
 function podSpec(plan: Plan): V1PodSpec {
-  const mounts = mountsOf(plan);
+  const { isStandalone, isStatic, hostNetwork, ports } = plan;
   const spreadOver = (topologyKey: string) => ({
     topologyKey,
     maxSkew: 1,
@@ -66,67 +72,22 @@ function podSpec(plan: Plan): V1PodSpec {
     // Counting the old Pods of a rollout too could put both new ones on one node.
     matchLabelKeys: ["pod-template-hash"],
   });
+  const bindsLowPort = Math.min(...Object.values(ports)) < FIRST_UNPRIVILEGED_PORT;
   return {
     serviceAccountName: NAME,
-    automountServiceAccountToken: !plan.isStatic,
+    // In the standalone layout the token is mounted into the proxy's container only.
+    automountServiceAccountToken: !isStatic && !isStandalone,
     enableServiceLinks: false,
+    ...(hostNetwork && { hostNetwork, dnsPolicy: "ClusterFirstWithHostNet" }),
     nodeSelector: { "kubernetes.io/os": "linux" },
-    securityContext: { runAsNonRoot: true, seccompProfile: { type: "RuntimeDefault" } },
+    securityContext: {
+      runAsNonRoot: true,
+      seccompProfile: { type: "RuntimeDefault" },
+      ...(bindsLowPort && { sysctls: [{ name: "net.ipv4.ip_unprivileged_port_start", value: "0" }] }),
+    },
     topologySpreadConstraints: ["kubernetes.io/hostname", "topology.kubernetes.io/zone"].map(spreadOver),
-    containers: [container(plan, mounts)],
-    volumes: mounts.map(({ name, source }) => ({ name, ...source })),
+    ...(isStandalone && { initContainers: [packContainer(plan)] }),
+    containers: [proxyContainer(plan)],
+    volumes: [...proxyMounts(plan), ...packMounts(plan)].map(({ volume }) => volume),
   };
-}
-
-function container({ image, namespace, variables, isStatic, settings }: Plan, mounts: Mount[]): V1Container {
-  const files = mounts.flatMap((mount) =>
-    Object.entries(mount.files).map(([variable, file]): [string, string] => [
-      variable,
-      `${MOUNTS}/${mount.name}/${file}`,
-    ]),
-  );
-  const all = {
-    ...variables,
-    ...(!isStatic && { POD_NAMESPACE: namespace }),
-    ...(settings.aggregated && { AGGREGATED: "true" }),
-    ...Object.fromEntries(files),
-  };
-  const probe = (path: string) => ({ httpGet: { path, port: "metrics" }, timeoutSeconds: 5 });
-  return {
-    name: "proxy",
-    image,
-    args: ["proxy"],
-    env: Object.entries(all).map(([name, value]) => (value === "" ? { name } : { name, value })),
-    ports: [
-      { name: "https", containerPort: 8443 },
-      { name: "metrics", containerPort: 9090 },
-    ],
-    readinessProbe: { ...probe("/readyz"), periodSeconds: 2 },
-    livenessProbe: { ...probe("/healthz"), periodSeconds: 10, failureThreshold: 6 },
-    // No CPU limit: throttling would delay every write to the cluster.
-    resources: { requests: { cpu: "50m", memory: "128Mi" }, limits: { memory: "1Gi" } },
-    securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ["ALL"] } },
-    volumeMounts: mounts.map(({ name }) => ({ name, mountPath: `${MOUNTS}/${name}`, readOnly: true })),
-  };
-}
-
-function mountsOf({ routesText, isStatic, certificate, clientCa }: Plan): Mount[] {
-  const mounts: Mount[] = [];
-  if (routesText !== undefined) {
-    const source = { configMap: { name: ROUTES_CONFIG_MAP } };
-    mounts.push({ name: "routes", source, files: { ROUTES_FILE: ROUTES_KEY } });
-  } else if (!isStatic) {
-    // The user creates this ConfigMap. If the manifests included it, applying them again would empty it.
-    const source = { configMap: { name: ROUTES_CONFIG_MAP, optional: true } };
-    mounts.push({ name: "routes", source, files: { OPTIONAL_ROUTES_FILE: ROUTES_KEY } });
-  }
-  if (certificate.from !== "proxy") {
-    const source = { secret: { secretName: certificate.from === "user" ? certificate.secret : ISSUED_SECRET } };
-    mounts.push({ name: "tls", source, files: { TLS_CERT_FILE: "tls.crt", TLS_KEY_FILE: "tls.key" } });
-  }
-  if (clientCa !== undefined) {
-    const source = { configMap: { name: CLIENT_CA_CONFIG_MAP } };
-    mounts.push({ name: "client-ca", source, files: { CLIENT_CA_FILE: "ca.crt" } });
-  }
-  return mounts;
 }

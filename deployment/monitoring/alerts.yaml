@@ -14,6 +14,12 @@ spec:
           labels: { severity: critical }
           annotations:
             summary: No replica of the proxy is up, so guarded writes fail. Run faas-admit doctor.
+        - alert: FaasAdmitNotRegistered
+          expr: max by (namespace) (faas_admit_registered) == 0
+          for: 5m
+          labels: { severity: critical }
+          annotations:
+            summary: The webhooks do not match the routes, so policies may not be enforced. Run faas-admit doctor.
         - alert: FaasAdmitReviewsFailing
           expr: |
             sum by (phase) (rate(faas_admit_reviews_total{outcome="failed"}[5m]))

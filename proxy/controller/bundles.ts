@@ -1,8 +1,9 @@
 // The other places where the API server keeps our CA: the CRDs that we convert, and the APIService.
 import * as z from "zod";
 import type { ConversionRoute } from "#engine";
-import { type ClusterClient, hasStatus, metadataSchema } from "#kube";
+import { type ClusterClient, hasStatus } from "#kube";
 import { type ApiResource, qualifiedName } from "#protocol";
+import { managedMetadataSchema } from "./backoff.ts";
 import { API_SERVICE_PATH, NAME } from "./names.ts";
 
 const clientConfigSchema = z.object({
@@ -10,14 +11,14 @@ const clientConfigSchema = z.object({
   service: z.object({ namespace: z.string(), name: z.string() }).optional(),
 });
 const definitionSchema = z.object({
-  metadata: metadataSchema,
+  metadata: managedMetadataSchema,
   spec: z.object({
     conversion: z.object({ webhook: z.object({ clientConfig: clientConfigSchema }).optional() }).optional(),
   }),
 });
 
 export const apiServiceSchema = z.object({
-  metadata: metadataSchema,
+  metadata: managedMetadataSchema,
   spec: z.object({ caBundle: z.string().optional() }),
   status: z
     .object({ conditions: z.array(z.object({ type: z.string(), status: z.string() })).default([]) })
@@ -53,21 +54,31 @@ export async function convertedDefinitions(
   return found;
 }
 
-/** Returns true if it had to write. */
-export async function putBundleInDefinition(
-  client: ClusterClient,
-  { path, definition }: ConvertedDefinition,
-  caBundle: string,
-): Promise<boolean> {
-  if (definition.spec.conversion?.webhook?.clientConfig.caBundle === caBundle) return false;
-  return client.change(path, definition, { spec: { conversion: { webhook: { clientConfig: { caBundle } } } } });
+/** A copy of our CA, and the merge patch that replaces it. */
+export interface BundleCopy {
+  path: string;
+  metadata: z.output<typeof managedMetadataSchema>;
+  caBundle: string | undefined;
+  patchFor(caBundle: string): object;
 }
 
-/** Returns true if it had to write. */
-export async function putBundleInApiService(client: ClusterClient, caBundle: string): Promise<boolean> {
-  const apiService = await client.get(API_SERVICE_PATH, apiServiceSchema);
-  if (apiService.spec.caBundle === caBundle) return false;
-  return client.change(API_SERVICE_PATH, apiService, { spec: { caBundle, insecureSkipTLSVerify: null } });
+export function bundleInDefinition({ path, definition }: ConvertedDefinition): BundleCopy {
+  return {
+    path,
+    metadata: definition.metadata,
+    caBundle: definition.spec.conversion?.webhook?.clientConfig.caBundle,
+    patchFor: (caBundle) => ({ spec: { conversion: { webhook: { clientConfig: { caBundle } } } } }),
+  };
+}
+
+export async function bundleInApiService(client: ClusterClient): Promise<BundleCopy> {
+  const { metadata, spec } = await client.get(API_SERVICE_PATH, apiServiceSchema);
+  return {
+    path: API_SERVICE_PATH,
+    metadata,
+    caBundle: spec.caBundle,
+    patchFor: (caBundle) => ({ spec: { caBundle, insecureSkipTLSVerify: null } }),
+  };
 }
 
 export async function apiServiceIsAvailable(client: ClusterClient): Promise<boolean> {

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import * as z from "zod";
-import { type ClusterClient, hasStatus, metadataSchema } from "#kube";
+import { type ClusterClient, hasStatus } from "#kube";
+import { Backoff, managedMetadataSchema, otherWriterOf } from "./backoff.ts";
 import { type Credentials, canServe, nextCredentials } from "./credentials.ts";
 import { MANAGED_LABEL, SECRET_NAME, secretPath, serviceHost } from "./names.ts";
 
@@ -10,7 +11,7 @@ const pem = z
   .transform((base64) => Buffer.from(base64, "base64").toString());
 
 export const secretSchema = z.object({
-  metadata: metadataSchema,
+  metadata: managedMetadataSchema,
   data: z.object({ "ca.crt": pem, "ca.key": pem, "tls.crt": pem, "tls.key": pem }).prefault({}),
 });
 
@@ -18,6 +19,7 @@ export const secretSchema = z.object({
 export class CertificateReconciler {
   readonly #client: ClusterClient;
   readonly #namespace: string;
+  readonly #backoff = new Backoff();
   #credentials: Credentials | undefined;
   #isCurrent = false;
 
@@ -60,10 +62,14 @@ export class CertificateReconciler {
     }
     const published = publishedBundle === stored["ca.crt"];
     const next = await nextCredentials({ host, stored, remembered: this.#credentials, published });
-    if (isDeepStrictEqual(next, stored)) return;
+    if (isDeepStrictEqual(next, stored)) return this.#backoff.noteUnchanged();
 
     const data = Object.entries(next).map(([key, text]) => [key, Buffer.from(text).toString("base64")]);
-    await this.#client.change(path, secret, { data: Object.fromEntries(data) });
+    const write = () => this.#client.change(path, secret, { data: Object.fromEntries(data) });
+    // A renewal never waits. A repair may, as long as this replica still has a valid certificate.
+    const isRepair = !this.#isCurrent && this.#credentials !== undefined && canServe(this.#credentials, host);
+    const otherWriter = otherWriterOf(secret.metadata, "data");
+    await (isRepair ? this.#backoff.write({ what: "its Secret", content: "repair", otherWriter }, write) : write());
     this.#adopt(next);
   }
 

@@ -8,10 +8,12 @@ import type { DescribedRoutes } from "#engine";
 import { ClusterClient, loadOwnKubeConfig } from "#kube";
 import type { ServingCertificate } from "../listen/serving-certificate.ts";
 import type { Gate } from "../listen/webhook-server.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
 import type { Telemetry } from "../telemetry/telemetry.ts";
 import { FrontProxy } from "./aggregated/front-proxy.ts";
 import { aggregatedGate } from "./aggregated/gate.ts";
 import { CertificateReconciler } from "./certificate-reconciler.ts";
+import { certificatesIn } from "./credentials.ts";
 import { Lease } from "./lease.ts";
 import { type CaBundle, REGISTRATION_STEPS, RegistrationReconciler } from "./registration-reconciler.ts";
 import type { ClusterSettings } from "./settings.ts";
@@ -29,6 +31,7 @@ export class Controller {
   readonly #settings: ClusterSettings;
   readonly #routes: DescribedRoutes;
   readonly #log: Logger;
+  readonly #metrics: Metrics;
   readonly #client: ClusterClient;
   readonly #steps: Steps;
   readonly #lease: Lease;
@@ -44,6 +47,8 @@ export class Controller {
     this.#settings = settings;
     this.#routes = routes;
     this.#log = telemetry.log;
+    this.#metrics = telemetry.metrics;
+    this.#metrics.setRegistered(false);
     this.#client = client;
     this.#steps = new Steps(telemetry);
     this.#lease = new Lease(client, settings.namespace);
@@ -108,19 +113,24 @@ export class Controller {
   }
 
   async #register(): Promise<void> {
-    const pem = this.#certificates?.credentials?.["ca.crt"] ?? (await this.#bundleBesideCertificate());
+    const { caFile } = this.#settings;
+    const usersCa =
+      caFile && !this.#certificates ? await this.#steps.attempt("ca-file", () => readCas(caFile)) : undefined;
+    const pem = this.#certificates?.credentials?.["ca.crt"] ?? usersCa ?? (await this.#bundleBesideCertificate());
     const bundle: CaBundle = {
       base64: pem && Buffer.from(pem).toString("base64"),
-      isCertain: this.#certificates?.isCurrent ?? false,
+      isCertain: this.#certificates?.isCurrent ?? usersCa !== undefined,
     };
-    const isInPlace = await this.#registration.register(this.#routes, bundle);
-    if (!isInPlace) this.#published = undefined;
+    const { isRegistered, hadBundle } = await this.#registration.register(this.#routes, bundle);
+    this.#metrics.setRegistered(isRegistered);
+    if (!hadBundle) this.#published = undefined;
     else if (this.#published?.bundle !== pem) this.#published = { bundle: pem, since: performance.now() };
   }
 
   #standBy(): void {
     this.#published = undefined;
-    this.#steps.forget(REGISTRATION_STEPS);
+    this.#metrics.setRegistered(false);
+    this.#steps.forget([...REGISTRATION_STEPS, "ca-file"]);
   }
 
   /** cert-manager injects the CA only after a webhook exists. With this, a new webhook has a CA from the start. */
@@ -128,4 +138,11 @@ export class Controller {
     const { certificateFile } = this.#settings;
     return certificateFile && readFile(join(dirname(certificateFile), "ca.crt"), "utf8").catch(() => undefined);
   }
+}
+
+async function readCas(file: string): Promise<string> {
+  const certificates = certificatesIn(await readFile(file, "utf8"));
+  if (certificates.length === 0)
+    throw new Error(`WEBHOOK_CA_FILE: found no certificate in ${file}, expected CAs in PEM`);
+  return certificates.join("");
 }

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import * as z from "zod";
 import { type ClusterClient, hasStatus, metadataSchema } from "#kube";
-import { NAME } from "./names.ts";
+import { leasePath, NAME } from "./names.ts";
 
 const DURATION_MS = 15_000;
 const RENEW_AFTER_MS = 3000;
@@ -24,7 +24,7 @@ export class Lease {
 
   constructor(client: ClusterClient, namespace: string) {
     this.#client = client;
-    this.#path = `/apis/coordination.k8s.io/v1/namespaces/${namespace}/leases/${NAME}`;
+    this.#path = leasePath(namespace);
   }
 
   get isHeld(): boolean {
@@ -35,7 +35,7 @@ export class Lease {
   async claim(): Promise<void> {
     const now = performance.now();
     if (now - this.#renewedAt < RENEW_AFTER_MS) return;
-    const lease = await this.#client.get(this.#path, leaseSchema);
+    const lease = (await this.#client.find(this.#path, leaseSchema)) ?? (await this.#create());
     const { holderIdentity, leaseTransitions } = lease.spec;
     const version = lease.metadata.resourceVersion;
     if (version !== this.#seen.version) this.#seen = { version, at: performance.now() };
@@ -54,6 +54,19 @@ export class Lease {
     } catch (error) {
       if (!hasStatus(error, 409)) throw error;
     }
+  }
+
+  /**
+   * Argo CD never creates a Lease. RBAC can limit an apply to one name, which it cannot do for a POST. The apply sets no
+   * holder, so it does no harm if another replica was quicker.
+   */
+  #create() {
+    const metadata = { name: NAME, labels: { "app.kubernetes.io/name": NAME } };
+    return this.#client.apply(
+      this.#path,
+      { apiVersion: "coordination.k8s.io/v1", kind: "Lease", metadata },
+      leaseSchema,
+    );
   }
 
   /** Lets the next replica take over at once. */

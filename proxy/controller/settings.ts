@@ -5,9 +5,30 @@ import { type Requirement, selectorTextSchema } from "./selector.ts";
 
 export const exemptNamespacesSchema = commaSeparated(namespaceSchema).default(["kube-system", "openfaas"]);
 
+const timeoutSchema = z
+  .string()
+  .regex(/^([2-9]|[12]\d|30)$/, "expected a whole number of seconds from 2 to 30")
+  .transform(Number);
+
+const matchConditionsSchema = z
+  .string()
+  .transform((text, context): unknown => {
+    try {
+      return JSON.parse(text);
+    } catch {
+      context.addIssue('expected a JSON list such as [{"name":"no-nodes","expression":"…"}]');
+      return z.NEVER;
+    }
+  })
+  .pipe(z.array(z.strictObject({ name: z.string().min(1), expression: z.string().min(1) })));
+
 export interface ClusterSettings {
   namespace: string;
   namespaceSelector: Requirement[];
+  objectSelector: Requirement[];
+  matchConditions: { name: string; expression: string }[];
+  /** The webhooks' timeout, unless the routes' own timeouts need a longer one. */
+  timeoutSeconds: number;
   /** Includes the proxy's own namespace and the functions' namespace. */
   exemptNamespaces: string[];
   aggregated: boolean;
@@ -15,6 +36,8 @@ export interface ClusterSettings {
   reinvocationPolicy: "IfNeeded" | "Never";
   /** Set when something else, such as cert-manager, manages the certificate. */
   certificateFile: string | undefined;
+  /** With `certificateFile`: the CAs to keep in every `caBundle`, if nothing else injects them. */
+  caFile: string | undefined;
   kubeconfig: string | undefined;
 }
 
@@ -24,6 +47,9 @@ export function readClusterSettings(environment: Environment): ClusterSettings |
     {
       POD_NAMESPACE: namespaceSchema.optional(),
       NAMESPACE_SELECTOR: selectorTextSchema.default([]),
+      OBJECT_SELECTOR: selectorTextSchema.default([]),
+      MATCH_CONDITIONS: matchConditionsSchema.default([]),
+      WEBHOOK_TIMEOUT_SECONDS: timeoutSchema.default(10),
       EXEMPT_NAMESPACES: exemptNamespacesSchema,
       AGGREGATED: z.enum(["true", "false"]).default("false"),
       REINVOCATION_POLICY: z.enum(["IfNeeded", "Never"]).default("IfNeeded"),
@@ -47,10 +73,14 @@ export function readClusterSettings(environment: Environment): ClusterSettings |
   return {
     namespace,
     namespaceSelector: variables.NAMESPACE_SELECTOR,
+    objectSelector: variables.OBJECT_SELECTOR,
+    matchConditions: variables.MATCH_CONDITIONS,
+    timeoutSeconds: variables.WEBHOOK_TIMEOUT_SECONDS,
     exemptNamespaces: [...new Set([...variables.EXEMPT_NAMESPACES, namespace, functionNamespace])].sort(),
     aggregated,
     reinvocationPolicy: variables.REINVOCATION_POLICY,
     certificateFile: environment.TLS_CERT_FILE || undefined,
+    caFile: environment.WEBHOOK_CA_FILE || undefined,
     kubeconfig: environment.KUBECONFIG || undefined,
   };
 }

@@ -3,7 +3,7 @@ export { Body, capacityFor } from "./call/body.ts";
 export { Budget } from "./call/budget.ts";
 export { Caller } from "./call/caller.ts";
 export { failureOfError, failureOfStatus } from "./call/diagnose.ts";
-export { CallFailure, type FailureCause, notInPack } from "./call/failure.ts";
+export { CallFailure, FAILURE_CAUSES, type FailureCause, notInPack, timedOut } from "./call/failure.ts";
 export { type Admission, admissionOf } from "./chain/admission.ts";
 export { Chain, type ChainOptions } from "./chain/chain.ts";
 export { type Conversion, parseConversion, parsePart } from "./chain/conversion.ts";

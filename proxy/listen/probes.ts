@@ -5,14 +5,20 @@ export interface Health {
   /** True when the proxy has a certificate and is listening. */
   serving: boolean;
   stopping: boolean;
+  /** What it needs before it can serve. */
+  waitingFor: string;
 }
 
 /** Answers `/healthz` and `/readyz`. Returns false for any other path. */
-export function answerProbe(path: string, response: ServerResponse, { serving, stopping }: Health): boolean {
+export function answerProbe(
+  path: string,
+  response: ServerResponse,
+  { serving, stopping, waitingFor }: Health,
+): boolean {
   if (path !== "/healthz" && path !== "/readyz") return false;
   // Readiness never depends on a function. If the proxy were not ready, it could not tell users which function is down.
   if (path === "/healthz" || (serving && !stopping)) sendText(response, 200, "ok\n");
-  else sendText(response, 503, stopping ? "stopping\n" : "waiting for a certificate\n");
+  else sendText(response, 503, stopping ? "stopping\n" : `waiting for ${waitingFor}\n`);
   return true;
 }
 

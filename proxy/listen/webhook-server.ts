@@ -21,17 +21,21 @@ const WHOLE_REQUEST_MS = 30_000;
 
 const MAX_CONNECTIONS = 4096;
 
-const PHASE_AT = new Map<string, Phase>([
+type Endpoint = Phase | "status";
+
+const PHASE_AT = new Map<string, Endpoint>([
   ["/validate", "validate"],
   ["/mutate", "mutate"],
   ["/convert", "convert"],
+  ["/status", "status"],
 ]);
 
 /** Returns the phase to run for a request, or the response to send instead. */
-export type Gate = (request: IncomingMessage, path: string) => Promise<Phase | Buffer[] | StatusError>;
+export type Gate = (request: IncomingMessage, path: string) => Promise<Endpoint | Buffer[] | StatusError>;
 
 export interface WebhookOptions {
   reviews: Reviews;
+  status: { replyTo(request: IncomingMessage, caller: Caller): Promise<Reply> };
   health: Health;
   log: Logger;
   requireClientCertificate: boolean;
@@ -72,6 +76,7 @@ async function serve(
     const { gate, reviews } = options;
     const phase = gate && path !== "/convert" ? await gate(request, path) : phaseOf(request, path, options);
     if (phase instanceof StatusError) logRejected(phase, request, options.log);
+    if (phase === "status") return send(response, await options.status.replyTo(request, caller), options);
     send(response, typeof phase === "string" ? await reviews.replyTo(phase, request, caller) : phase, options);
   } catch (error) {
     options.log.error({ err: error }, "internal error");
@@ -79,7 +84,7 @@ async function serve(
   }
 }
 
-function phaseOf(request: IncomingMessage, path: string, options: WebhookOptions): Phase | StatusError {
+function phaseOf(request: IncomingMessage, path: string, options: WebhookOptions): Endpoint | StatusError {
   const phase = PHASE_AT.get(path);
   if (phase === undefined) {
     return new StatusError(404, `found the path ${describeValue(path)}, expected /validate, /mutate or /convert`);

@@ -43,10 +43,16 @@ export class Metrics {
     ...this.#named("housekeeping_failing", "The older name of faas_admit_reconcile_failing."),
     labelNames: ["chore"],
   });
+  readonly #registered = this.#gauge(
+    "registered",
+    "1 on the replica that holds the Lease, while the webhooks match the routes.",
+  );
 
   constructor() {
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
     this.#routesFileValid.set(1);
+    // A proxy that does not register itself must report no value, because 0 fires an alert.
+    this.#registered.remove();
     // Start these counters at 0. If a counter first appears at 1, Prometheus's rate() misses that event.
     for (const outcome of ["applied", "refused"]) this.#reloads.inc({ outcome }, 0);
     for (const phase of ["validate", "mutate", "convert"]) {
@@ -80,6 +86,10 @@ export class Metrics {
 
   setCertificateExpiry(expires: Date): void {
     this.#certificateExpiry.set(expires.getTime() / 1000);
+  }
+
+  setRegistered(isRegistered: boolean): void {
+    this.#registered.set(Number(isRegistered));
   }
 
   setStepFailing(step: string, isFailing: boolean): void {

@@ -1,8 +1,12 @@
-import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from "vitest";
+import { sourceDigest } from "#bundle";
 import { webhookConfigurationPath } from "../../proxy/controller/names.ts";
 import { createAuthority } from "../../proxy/controller/x509.ts";
 import { faasAdmit } from "../cli/command.ts";
 import { answering, type MockGateway, startMockGateway } from "../support/mock-gateway.ts";
+import { makeFolder } from "../support/paths.ts";
 import { until } from "../support/processes.ts";
 import { denyBad, tryPod, untilGuarded } from "./support/admissions.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
@@ -12,6 +16,9 @@ import { reissue, validFor } from "./support/secret.ts";
 const VALIDATING = webhookConfigurationPath("validate", "faas-admit");
 const DEPLOYMENT = "/apis/apps/v1/namespaces/faas-admit/deployments/faas-admit";
 
+const NOT_COVERED = /^warning coverage: not checked for requiredlabel/;
+
+const folder = makeFolder();
 let cluster: Cluster;
 let gateway: MockGateway;
 let installation: Installation;
@@ -31,9 +38,11 @@ afterEach(() => untilGuarded(cluster, "shop", 60_000));
 afterAll(async () => {
   gateway?.close();
   await Promise.all([installation?.stop(), cluster?.stop()]);
+  folder.remove();
 });
 
-const doctor = (...flags: string[]) => faasAdmit(["doctor", ...flags], { env: { KUBECONFIG: cluster.kubeconfig } });
+const doctor = (...flags: string[]) =>
+  faasAdmit(["doctor", ...flags], { cwd: folder.path, env: { KUBECONFIG: cluster.kubeconfig } });
 
 /** Every finding but the good ones, as "level check: message -> fix". */
 async function mismatches(flags = ["--gateway", gateway.url]): Promise<string[]> {
@@ -104,7 +113,8 @@ test("finds a missing function", async () => {
   Object.assign(gateway.functions, { requiredlabel: denyBad, "requiredlabel/health": undefined });
   expect(found).toEqual(
     like(
-      /^problem functions: function "requiredlabel" was not found by the gateway.*check that it is deployed/,
+      /^problem functions: function "requiredlabel" was not found by the gateway.* -> check that it is deployed/,
+      NOT_COVERED,
       /^problem dry run: .* was not found by the gateway.*check that it is deployed/,
     ),
   );
@@ -119,8 +129,53 @@ test("finds a gateway that is down, directly and through its Service", async () 
   gateway = await startMockGateway(gateway.functions, Number(new URL(gateway.url).port));
 
   const dryRun = /^problem dry run: .* the connection was refused.*check that the gateway/;
-  expect(directly).toEqual(like(/^problem functions: .* the connection was refused.*check that the gateway/, dryRun));
-  expect(throughService).toEqual(like(/^problem functions: .* Service openfaas\/gateway, which is down/, dryRun));
+  expect(directly).toEqual(
+    like(/^problem functions: .* the connection was refused.*check that the gateway/, NOT_COVERED, dryRun),
+  );
+  expect(throughService).toEqual(
+    like(/^problem functions: .* Service openfaas\/gateway, which is down/, NOT_COVERED, dryRun),
+  );
+});
+
+test("finds a function that fails open and is skipped, although its health check passes", async () => {
+  await installation.setEnv("FAILURE_POLICY=Ignore");
+  gateway.functions.requiredlabel = answering(500, '{"message":"it threw"}');
+  const skipped =
+    /^problem dry run: .* not checked by every policy: .*"requiredlabel" answered HTTP 500 \(it threw\) -> check its logs/;
+  await expect.poll(mismatches, { timeout: 60_000 }).toEqual(like(skipped));
+  gateway.functions.requiredlabel = denyBad;
+  await installation.setEnv("FAILURE_POLICY-");
+  await expect.poll(mismatches, { timeout: 60_000 }).toEqual([]);
+});
+
+test("in a project, finds that OpenFaaS has kept a function's old code", async () => {
+  const project = makeFolder();
+  onTestFinished(project.remove);
+  await faasAdmit(["new", "requiredlabel"], { cwd: project.path });
+  const digest = await sourceDigest(join(project.path, "functions/requiredlabel"));
+  gateway.functions["requiredlabel/health"] = () => ({ policies: [{ phase: "validate", form: "pods" }], digest });
+  const inProject = async () =>
+    (
+      await faasAdmit(["doctor", "--gateway", gateway.url], {
+        cwd: project.path,
+        env: { KUBECONFIG: cluster.kubeconfig },
+      })
+    ).stdout;
+  expect(await inProject()).toContain("code: the cluster runs this project's code of requiredlabel");
+  appendFileSync(join(project.path, "functions/requiredlabel/handler.ts"), "export const changed = true;\n");
+  expect(await inProject()).toMatch(/warning +code: requiredlabel runs other code .*\n.*if the new image is private/);
+  gateway.functions["requiredlabel/health"] = undefined;
+});
+
+test("warns about a route for token reviews where the API server sends none", async () => {
+  const { minor } = await cluster.mustRequest("GET", "/version");
+  await setEnv("FUNCTION_NAME_TOKENREVIEW=requiredlabel");
+  const found = await mismatches();
+  await setEnv("FUNCTION_NAME_TOKENREVIEW-");
+  const warned = found.some((line) =>
+    /^warning registration: .*TOKENREVIEW, which the cluster does not send/i.test(line),
+  );
+  expect(warned).toBe(Number.parseInt(minor, 10) >= 37);
 });
 
 test("finds a deleted registration", async () => {

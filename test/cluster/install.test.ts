@@ -77,7 +77,7 @@ test("the proxy's Pods pass the restricted Pod Security level of their namespace
   expect(await tryPod(cluster, "faas-admit")).toContain("violates PodSecurity");
 });
 
-test("the proxy has permissions on its own objects alone, and creates nothing", async () => {
+test("the proxy has permissions on its own objects alone, and creates only its Lease", async () => {
   const rulesOf = async (account: string) => {
     const { body } = await cluster.request(
       "POST",
@@ -89,7 +89,7 @@ test("the proxy has permissions on its own objects alone, and creates nothing", 
   };
   const everyones = await rulesOf("default");
   expect((await rulesOf("faas-admit")).filter((rule) => !everyones.includes(rule)).sort()).toEqual([
-    "get,patch leases faas-admit",
+    "create,get,patch leases faas-admit",
     "get,patch mutatingwebhookconfigurations,validatingwebhookconfigurations faas-admit",
     "get,patch secrets faas-admit-tls",
   ]);

@@ -27,3 +27,8 @@ test("the manual lists every metric of ours", async () => {
   const ours = (await metricsServed()).filter((name) => name.startsWith("faas_admit_") && !name.endsWith("_bucket"));
   expect(metricsNamedIn(read("docs/operating.md"))).toEqual(expect.arrayContaining(ours));
 });
+
+test("a proxy that does not register itself reports no value for faas_admit_registered", async () => {
+  const { proxy } = await startRig({ validate: plain("a") });
+  expect(await proxy.metrics()).not.toMatch(/^faas_admit_registered /m);
+});

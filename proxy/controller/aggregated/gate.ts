@@ -1,4 +1,4 @@
-// The proxy as an extension API server: discovery, and one create-only resource for each phase.
+// The proxy as an extension API server: discovery, and one create-only resource for each of its endpoints.
 import * as z from "zod";
 import type { ClusterClient } from "#kube";
 import { describeValue, messageOf, PHASES } from "#protocol";
@@ -34,9 +34,11 @@ const DISCOVERY = new Map<string, object>([
 export function aggregatedGate(frontProxy: FrontProxy, client: ClusterClient): Gate {
   const mayCreate = accessChecker(client);
   return async (request, path) => {
-    const phase = PHASES.find((each) => path === `${AGGREGATED_ROOT}/${AGGREGATED_RESOURCES[each]}`);
+    const endpoint = [...PHASES, "status" as const].find(
+      (each) => path === `${AGGREGATED_ROOT}/${AGGREGATED_RESOURCES[each]}`,
+    );
     const document = DISCOVERY.get(path);
-    if (phase === undefined && document === undefined) {
+    if (endpoint === undefined && document === undefined) {
       return new StatusError(
         404,
         `found the path ${describeValue(path)}; in aggregated mode expected ${AGGREGATED_ROOT}`,
@@ -44,15 +46,15 @@ export function aggregatedGate(frontProxy: FrontProxy, client: ClusterClient): G
     }
     const user = frontProxy.userOf(request);
     if (user === undefined) return new StatusError(401, "only the API server's front proxy may call, and name a user");
-    const method = phase ? "POST" : "GET";
+    const method = endpoint ? "POST" : "GET";
     if (request.method !== method)
       return new StatusError(405, `found the method ${request.method}, expected ${method}`);
     // Kubernetes lets every authenticated user read discovery.
-    if (phase === undefined) return [Buffer.from(JSON.stringify({ apiVersion: "v1", ...document }))];
+    if (endpoint === undefined) return [Buffer.from(JSON.stringify({ apiVersion: "v1", ...document }))];
 
-    const resource = AGGREGATED_RESOURCES[phase];
+    const resource = AGGREGATED_RESOURCES[endpoint];
     try {
-      if (await mayCreate(user, resource)) return phase;
+      if (await mayCreate(user, resource)) return endpoint;
       return new StatusError(
         403,
         `the user ${describeValue(user.user)} may not create ${resource}.${AGGREGATED_GROUP}`,

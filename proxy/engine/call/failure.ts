@@ -1,20 +1,22 @@
 import { printable, shorten } from "#protocol";
 
 /** A fixed set, because each is a metric label value. docs/troubleshooting.md has a row for each. */
-export type FailureCause =
-  | "timeout"
-  | "unreachable"
-  | "not-found"
-  | "not-ready"
-  | "connection-lost"
-  | "overloaded"
-  | "proxy-limit"
-  | "gateway"
-  | "function-error"
-  | "bad-answer"
-  | "bad-patch"
-  | "namespace-unknown"
-  | "cancelled";
+export const FAILURE_CAUSES = [
+  "timeout",
+  "unreachable",
+  "not-found",
+  "not-ready",
+  "connection-lost",
+  "overloaded",
+  "proxy-limit",
+  "gateway",
+  "function-error",
+  "bad-answer",
+  "bad-patch",
+  "namespace-unknown",
+  "cancelled",
+] as const;
+export type FailureCause = (typeof FAILURE_CAUSES)[number];
 
 /** Why a function gave no verdict. */
 export class CallFailure {

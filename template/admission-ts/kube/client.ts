@@ -16,6 +16,9 @@ const TIMEOUT_MS = 5000;
 const MAX_RETRIES = 10;
 const HEADERS = { Accept: "application/json", "Content-Type": "application/json", "User-Agent": "faas-admit" };
 
+/** The name under which the API server records the proxy's writes. */
+export const FIELD_MANAGER = "faas-admit";
+
 export class NoAnswer extends InputError {}
 
 export class ApiError extends InputError {
@@ -65,8 +68,31 @@ export class ClusterClient {
     return this.#connection.namespace;
   }
 
+  /** The kubeconfig's context, and its API server's URL. */
+  get target(): Pick<Connection, "context" | "server"> {
+    return this.#connection;
+  }
+
   async get<Schema extends z.ZodType>(path: string, schema: Schema): Promise<z.output<Schema>> {
     return bodyOf(await this.send("GET", path), schema, `GET ${path}`);
+  }
+
+  /** Like `get`, but returns undefined if the object does not exist. */
+  async find<Schema extends z.ZodType>(path: string, schema: Schema): Promise<z.output<Schema> | undefined> {
+    const answer = await this.send("GET", path);
+    return answer.status === 404 ? undefined : bodyOf(answer, schema, `GET ${path}`);
+  }
+
+  /** A server-side apply, which creates the object if needed. It takes over any field that it sets. */
+  async apply<Schema extends z.ZodType>(path: string, object: object, schema: Schema): Promise<z.output<Schema>> {
+    const query = new URLSearchParams({ fieldManager: FIELD_MANAGER, force: "true" });
+    const answer = await this.send(
+      "PATCH",
+      `${path}?${query}`,
+      { "Content-Type": "application/apply-patch+yaml" },
+      object,
+    );
+    return bodyOf(answer, schema, `PATCH ${path}`);
   }
 
   async create<Schema extends z.ZodType>(path: string, object: object, schema: Schema): Promise<z.output<Schema>> {
@@ -78,7 +104,7 @@ export class ClusterClient {
     const { resourceVersion } = read.metadata;
     const headers = { "Content-Type": "application/merge-patch+json" };
     const patch = { ...changes, metadata: { resourceVersion } };
-    const answer = await this.send("PATCH", `${path}?fieldManager=faas-admit`, headers, patch);
+    const answer = await this.send("PATCH", `${path}?fieldManager=${FIELD_MANAGER}`, headers, patch);
     return bodyOf(answer, storedSchema, `PATCH ${path}`).metadata.resourceVersion !== resourceVersion;
   }
 
@@ -169,7 +195,12 @@ const statusSchema = z.object({
   kind: z.literal("Status"),
   message: z.string(),
   reason: z.string().optional(),
-  details: z.object({ name: z.string().optional() }).optional(),
+  details: z
+    .object({
+      name: z.string().optional(),
+      causes: z.array(z.object({ reason: z.string().optional(), message: z.string().optional() })).optional(),
+    })
+    .optional(),
   metadata: z.object({ continue: z.string().optional() }).optional(),
 });
 

@@ -21,6 +21,8 @@ export interface CredentialSource {
 export interface Connection {
   /** May have a path, which goes in front of each request's. */
   server: URL;
+  /** The name of the kubeconfig's context. A Pod's own connection has none. */
+  context?: string;
   credentials: CredentialSource;
   /** In PEM. Without it, Node's own list of authorities is used. */
   ca?: string | undefined;

@@ -4,6 +4,7 @@ export {
   ApiError,
   bodyOf,
   ClusterClient,
+  FIELD_MANAGER,
   hasStatus,
   metadataSchema,
   NoAnswer,

@@ -63,6 +63,7 @@ export function connectionOf(config: KubeConfig, contextName = config.currentCon
   };
   return {
     server,
+    context: contextName,
     ca,
     skipsVerification,
     namespace: context.namespace || undefined,

@@ -22,6 +22,8 @@ export interface LoadedFunction {
   phases: Phase[];
   converts: ConvertedKind[];
   answer(invocation: Invocation): Promise<object>;
+  /** Throws the error that every call of a route with this phase and these params would get. */
+  checkRoute(phase: string, params: string): void;
   /** Like `answer`, for an AdmissionRequest that has been read already. */
   admit(request: AdmissionRequest, invocation: Omit<Invocation, "body">): Promise<Admitted>;
 }
@@ -59,6 +61,11 @@ export async function loadFunction(all: Policy[], environment: NodeJS.ProcessEnv
     phases,
     converts: conversions.map(({ kind, apiVersions }) => ({ kind, apiVersions })),
     admit: admitRequest,
+    checkRoute(phase, params) {
+      const [chosen, routeSettings] = [policiesFor(phase), settingsFor(params)];
+      // With several policies, the route may be meant for one that does not need the missing setting.
+      if (chosen.length === 1) routeSettings(chosen[0]?.settings);
+    },
     async answer(invocation) {
       const phase = invocation.phase ?? (valueAt(invocation.body, "desiredAPIVersion") ? "convert" : undefined);
       if (phase === "convert" && conversions.length > 0) return convert(invocation, conversions, log);

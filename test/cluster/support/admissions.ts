@@ -27,18 +27,35 @@ export async function untilGuarded(cluster: Cluster, namespace: string, timeoutM
   await until(`Pods in ${namespace} to be evaluated`, isDenied, timeoutMs);
 }
 
-/** Creates good and bad Pods, for `denyBad`, all through `action`. Gives every outcome that was not the right one. */
-export async function wrongOutcomesDuring(cluster: Cluster, namespace: string, action: () => Promise<unknown>) {
+/**
+ * Creates good and bad Pods, for `denyBad`, all through `action`. Returns every outcome that was not the right one.
+ * The creates are dry runs unless `store` is set.
+ */
+export async function wrongOutcomesDuring(
+  cluster: Cluster,
+  namespace: string,
+  action: () => Promise<unknown>,
+  { store = false, denial = /denied the request: .*a bad name/ } = {},
+) {
   const wrong: string[] = [];
   let isOver = false;
+  async function create(name: string): Promise<string> {
+    if (!store) return tryPod(cluster, namespace, name);
+    const metadata = name === "good" ? { generateName: "good-" } : { name };
+    const { status, body } = await cluster.request("POST", `/api/v1/namespaces/${namespace}/pods`, {
+      ...podNamed(name),
+      metadata,
+    });
+    return status === 201 ? "allowed" : body.message;
+  }
   async function stream(name: string, expected: RegExp): Promise<void> {
     do {
-      const outcome = await tryPod(cluster, namespace, name);
+      const outcome = await create(name);
       if (!expected.test(outcome)) wrong.push(`${name}: ${outcome}`);
-      await sleep(20);
+      await sleep(store ? 100 : 20);
     } while (!isOver);
   }
-  const streams = [stream("good", /^allowed$/), stream("bad", /denied the request: .*a bad name/)];
+  const streams = [stream("good", /^allowed$/), stream("bad", denial)];
   await action().finally(() => {
     isOver = true;
   });

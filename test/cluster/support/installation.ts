@@ -1,14 +1,14 @@
-// Applies the manifests, and then plays the kubelet and kube-proxy: it runs the Deployment's command with its
-// variables and volumes, as its ServiceAccount, behind the Service's address.
-import { once } from "node:events";
+// Applies the manifests, and runs the Deployment's command with its variables and volumes, as its ServiceAccount, behind
+// the Service's address. The test starts and stops each replica. For whole Pods and real rollouts, see ./kubelet/.
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { clusterWideName, SECRET_NAME, webhookConfigurationPath } from "../../../proxy/controller/names.ts";
+import { isPolicyWebhook } from "../../../proxy/controller/webhooks.ts";
 import { COMMAND, makeFolder, ROOT } from "../../support/paths.ts";
 import { freePort, logsOf, run, start, until } from "../../support/processes.ts";
 import type { Variables } from "../../support/proxy.ts";
 import type { Cluster } from "./cluster.ts";
+import { serveClusterIp } from "./cluster-ip.ts";
 
 export interface InstallOptions {
   /** Where the test's gateway listens. */
@@ -49,7 +49,9 @@ export async function install(cluster: Cluster, { gatewayUrl, flags = [], replic
   const folder = makeFolder();
   const token = await mustKubectl(cluster, ["create", "token", "faas-admit", "-n", namespace]);
   const running = new Set<Replica>();
-  const service = await serveService(cluster, inNamespace("services"), running);
+  const service = await serveClusterIp(await cluster.mustRequest("GET", inNamespace("services")), () =>
+    [...running].filter(({ isEndpoint }) => isEndpoint).map(({ port }) => ({ host: "127.0.0.1", port })),
+  );
 
   async function podSpec() {
     const path = `/apis/apps/v1/namespaces/${namespace}/deployments/faas-admit`;
@@ -158,7 +160,8 @@ export async function install(cluster: Cluster, { gatewayUrl, flags = [], replic
       await rollOut();
     },
     async webhooks(phase: "validate" | "mutate" = "validate") {
-      return (await cluster.mustRequest("GET", webhookConfigurationPath(phase, namespace))).webhooks ?? [];
+      const { webhooks = [] } = await cluster.mustRequest("GET", webhookConfigurationPath(phase, namespace));
+      return webhooks.filter(isPolicyWebhook);
     },
     /** No EndpointSlice may hold a loopback address, so only behind such a Service does an APIService turn Available. */
     async useExternalName() {
@@ -176,31 +179,4 @@ function writeVolume(folder: string, files: Record<string, string>, encoding: Bu
     writeFileSync(join(folder, "..new"), content, encoding);
     renameSync(join(folder, "..new"), join(folder, name));
   }
-}
-
-/** Listens on the Service's ClusterIP, and hands each connection to the next ready replica. */
-async function serveService(cluster: Cluster, path: string, replicas: Set<{ port: number; isEndpoint: boolean }>) {
-  const { clusterIP, ports } = (await cluster.mustRequest("GET", path)).spec;
-  const sockets = new Set<Socket>();
-  let turn = 0;
-  const server = createServer({ noDelay: true }, (caller) => {
-    const ready = [...replicas].filter((replica) => replica.isEndpoint);
-    if (ready.length === 0) return void caller.destroy();
-    const replica = connect({ host: "127.0.0.1", port: ready[turn++ % ready.length].port, noDelay: true });
-    sockets.add(caller);
-    caller.on("error", () => {}).on("close", () => sockets.delete(caller) && replica.destroy());
-    replica.on("error", () => caller.destroy());
-    caller.pipe(replica).pipe(caller);
-  });
-  await once(server.listen(ports[0].port, clusterIP), "listening").catch((cause) => {
-    const hint = "port 443 needs root, or `sysctl net.ipv4.ip_unprivileged_port_start=443`";
-    throw new Error(`cannot listen on the Service's address ${clusterIP}: ${hint}`, { cause });
-  });
-  return {
-    address: clusterIP,
-    close() {
-      server.close();
-      for (const socket of sockets) socket.destroy();
-    },
-  };
 }

@@ -2,7 +2,7 @@
 
 import type { IncomingMessage } from "node:http";
 import { DESCRIPTION_PATH } from "../../protocol/description.ts";
-import { PHASES } from "../../protocol/headers.ts";
+import { PARAMS_HEADER, PHASE_HEADER, PHASES } from "../../protocol/headers.ts";
 import { MAX_REVIEW_BYTES } from "../../protocol/limits.ts";
 import { PACK_HEADER } from "../../protocol/pack.ts";
 import { callHandler, headerOf, maxBytesFor, notAPost, type SendReply } from "../calls.ts";
@@ -36,8 +36,12 @@ export function servePack(definitions: MemberDefinition[]): Promise<void> {
         const answer = (invocation: Invocation) => member.use(() => loaded.answer(invocation));
         handleCall(request, reply, { name: member.name, maxBytes: maxBytesFor(loaded.phases), answer });
       } else if (rest === "/_/info") reply(200, infoOf(loaded));
-      else if (PROBE_PATHS.includes(rest)) reply(200, { message: "ok" });
-      else reply(405, notAPost(request));
+      else if (PROBE_PATHS.includes(rest)) {
+        // A new proxy sends each route's headers here before it becomes ready.
+        const phase = headerOf(request, PHASE_HEADER);
+        if (phase) await member.use(async () => loaded.checkRoute(phase, headerOf(request, PARAMS_HEADER) ?? ""));
+        reply(200, { message: "ok" });
+      } else reply(405, notAPost(request));
     }
 
     function route(request: IncomingMessage, reply: SendReply): void {
