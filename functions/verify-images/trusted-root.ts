@@ -23,7 +23,7 @@ export const trustedRootSchema = z.unknown().transform((given, context): TrustMa
   try {
     const root = rootSchema.safeParse(typeof given === "string" ? jsonIn(given) : given);
     if (root.success) return toTrustMaterial(TrustedRoot.fromJSON(root.data));
-    const place = z.core.toDotPath(root.error.issues[0]?.path ?? []) || "the whole document";
+    const place = root.error.issues[0]?.path.join(".") || "the whole document";
     context.addIssue(`expected Sigstore's trusted root, but ${place} is missing, empty or malformed`);
   } catch (error) {
     const problem = error instanceof Unreadable ? error.message : "a key or a certificate in it is malformed";

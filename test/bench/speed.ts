@@ -11,6 +11,7 @@ import {
   growthWithSize,
   growthWithSlowValidators,
 } from "./parts/growth.ts";
+import { cachedVerification } from "./parts/images.ts";
 import { measureNine, nineTable, nineTargets, warmUp } from "./parts/nine.ts";
 import { measureOnePolicy } from "./parts/one-policy.ts";
 import { timeToHealthy } from "./parts/start.ts";
@@ -33,7 +34,7 @@ import {
 } from "./systems/peers.ts";
 import { type System, stopAll } from "./systems/system.ts";
 
-const PARTS = ["nine", "creates", "twenty", "size", "one", "start", "routes", "slow"];
+const PARTS = ["nine", "creates", "twenty", "size", "one", "start", "routes", "slow", "images"];
 
 const WITH_NINE_POLICIES = {
   pack: () => startPack(bench, "faas-admit, a pack", NINE_ROUTES),
@@ -154,6 +155,7 @@ try {
   if (runs("start")) targets.push(...(await timeToHealthy(bench, options)));
   if (runs("routes")) targets.push(...(await growthWithRoutes(bench, reviews.validate, options)));
   if (runs("slow")) targets.push(...(await growthWithSlowValidators(bench, reviews.validate, options)));
+  if (runs("images")) targets.push(...(await cachedVerification(bench, reviews.validate, options)));
 } finally {
   // A part that fails does not take the finished parts' figures with it.
   reportTargets(targets);

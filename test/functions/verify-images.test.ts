@@ -178,7 +178,7 @@ describe("a keyless bundle", () => {
 
   test("a root with no start date is refused", async () => {
     const root = JSON.stringify(sigstore.trustedRoot).replace(/"start":"[^"]*"/, "");
-    const message = expect.stringContaining("but certificateAuthorities[0].validFor.start is missing");
+    const message = expect.stringContaining("but certificateAuthorities.0.validFor.start is missing");
     expect(await validate("a", keyless({}, root))).toMatchObject({ status: 400, message });
   });
 });

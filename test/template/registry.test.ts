@@ -214,6 +214,11 @@ describe("bounds", () => {
   });
 });
 
+test("verify-images does not pull all of zod into a pack, where every start would pay for it", async () => {
+  const bundle = readFileSync(await bundleFunction("verify-images", join(folder.path, "bundle")), "utf8");
+  expect(new Set(bundle.match(/(?<=zod\/v4\/locales\/)[a-z]{2}(?=\.js)/g))).toEqual(new Set(["en"]));
+});
+
 test("a function that does not use the client is bundled without it", async () => {
   const textOf = async (source: Parameters<typeof bundleFunction>[0]) =>
     readFileSync(await bundleFunction(source, join(folder.path, "bundle")), "utf8");

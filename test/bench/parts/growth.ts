@@ -25,8 +25,8 @@ const forbidLabel = (key: string) => `
   export default validatePods(({ labels }) => (labels["${key}"] ? "remove the label ${key}" : undefined));`;
 
 const BYTES_PER_TURN = 1e7;
-const REVIEWS_PER_TURN = 4000;
-const WARM_UP_TURNS = 8;
+export const REVIEWS_PER_TURN = 4000;
+export const WARM_UP_TURNS = 8;
 
 interface Trial {
   system: System;
@@ -39,7 +39,7 @@ interface Outcome extends Cost {
 }
 
 /** Runs the trials in turns, stops their systems, and gives a function that looks up a trial's outcome. */
-async function compare(trials: Trial[], warmUpTurns: number, { rounds }: Effort) {
+export async function compare(trials: Trial[], warmUpTurns: number, { rounds }: Effort) {
   const turns = await interleave(trials, warmUpTurns + rounds, ({ system, load }) => costOf(system, load));
   await stopAll(trials.map(({ system }) => system));
   return (trial: Trial): Outcome => {
@@ -48,7 +48,7 @@ async function compare(trials: Trial[], warmUpTurns: number, { rounds }: Effort)
   };
 }
 
-function printCosts(heading: string, outcomes: Record<string, Outcome>): void {
+export function printCosts(heading: string, outcomes: Record<string, Outcome>): void {
   const rows = Object.entries(outcomes).map(([name, { cpu, frontCpu, coldCpu }]) => [
     name,
     `${whole(cpu)} (proxy ${whole(frontCpu)})`,
@@ -57,7 +57,7 @@ function printCosts(heading: string, outcomes: Record<string, Outcome>): void {
   console.log(markdownTable([heading, "CPU per review, µs", "when cold"], rows));
 }
 
-const ratioOf = (outcome: Outcome, base: Outcome) =>
+export const ratioOf = (outcome: Outcome, base: Outcome) =>
   ({ found: outcome.cpu / base.cpu, cold: outcome.coldCpu / base.coldCpu, unit: "×" }) as const;
 
 /** The bulk is many small maps, which cost far more than one long string would. */
