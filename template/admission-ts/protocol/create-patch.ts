@@ -9,6 +9,8 @@ import type { PatchOperation } from "./patch.ts";
 /** Whoever applies an insertion or a removal shifts the list. Past this many shifts, a new list is cheaper. */
 const MAX_SHIFTS_IN_A_LIST = 10_000_000;
 
+const SHORT_LIST = 50;
+
 interface Walk {
   patch: PatchOperation[];
   prints: Fingerprints;
@@ -36,8 +38,9 @@ function compareMaps(before: JsonObject, after: JsonObject, path: string, walk: 
   for (const key of Object.keys(before)) {
     if (!Object.hasOwn(after, key)) walk.patch.push({ op: "remove", path: pathOf(key) });
   }
-  for (const [key, value] of Object.entries(after)) {
-    const old = valueAt(before, key);
+  for (const key of Object.keys(after)) {
+    const value = after[key] ?? null;
+    const old = Object.hasOwn(before, key) ? before[key] : undefined;
     if (old === undefined) walk.patch.push({ op: "add", path: pathOf(key), value });
     else if (old !== value) compare(old, value, pathOf(key), walk);
   }
@@ -47,6 +50,12 @@ function compareLists(before: Json[], after: Json[], path: string, walk: Walk): 
   // Most edits leave each item in its place. Aligning the lists would then cost more than all the rest.
   if (before.length === after.length && before.every((item, index) => isSameItem(item, after[index]))) {
     for (const [index, item] of before.entries()) compare(item, after[index] ?? null, `${path}/${index}`, walk);
+    return;
+  }
+  const start = startOfAddedItems(before, after);
+  if (start !== undefined) {
+    const added = after.slice(start, start + after.length - before.length);
+    for (const [index, value] of added.entries()) walk.patch.push({ op: "add", path: `${path}/${start + index}`, value });
     return;
   }
   if (walk.prints.equal(before, after)) return;
@@ -64,6 +73,14 @@ function compareLists(before: Json[], after: Json[], path: string, walk: Walk): 
     for (; to < nextTo; to++) walk.patch.push({ op: "add", path: `${path}/${to}`, value: after[to] ?? null });
     if (to < after.length) compareItems(before[from++] ?? null, after[to] ?? null, `${path}/${to++}`, walk);
   }
+}
+
+/** Where the new items are, if the only edit was to put a few at the start or the end of a short list. */
+function startOfAddedItems(before: Json[], after: Json[]): number | undefined {
+  const added = after.length - before.length;
+  if (added <= 0 || after.length > SHORT_LIST) return undefined;
+  if (before.every((item, index) => equalJson(item, after[index]))) return before.length;
+  return before.every((item, index) => equalJson(item, after[index + added])) ? 0 : undefined;
 }
 
 function isSameItem(before: Json, after: Json | undefined): boolean {

@@ -5,6 +5,9 @@ import { equalJson, isJsonObject, type Json, type JsonObject, setKey } from "../
 import { MAX_DEPTH } from "../protocol/limits.ts";
 import { formatPath } from "../protocol/text.ts";
 
+/** Each level above an edit compares its contents once more, which would be quadratic for a very deep edit. */
+const MAX_COMPARED_DEPTH = 10;
+
 /**
  * A deep copy as JSON. A key set to `undefined` is left out, and a `Date` or the like becomes its `toJSON()`.
  * Each part that equals the same part of `original` is that part itself, so comparing the two afterwards is cheap.
@@ -16,30 +19,46 @@ export function copyAsJson(draft: object, original?: JsonObject): JsonObject {
 function copyMap(map: object, original: Json | undefined, path: PropertyKey[]): JsonObject {
   const before = isJsonObject(original) ? original : undefined;
   const copy: JsonObject = {};
-  let [size, unchanged] = [0, 0];
   for (const key of Object.keys(map)) {
     const value: unknown = Reflect.get(map, key);
-    if (value === undefined) continue;
-    const old = before && Object.hasOwn(before, key) ? before[key] : undefined;
-    const member = copyAt(key, value, old, path);
-    if (key === "__proto__") setKey(copy, key, member);
-    else copy[key] = member;
-    size++;
-    if (member === old) unchanged++;
+    if (value !== undefined) setKey(copy, key, copyAt(key, value, before && valueIn(before, key), path));
   }
-  return before && unchanged === size && size === Object.keys(before).length ? before : copy;
+  return before && isUnchanged(copy, before) ? before : copy;
+}
+
+function valueIn(map: JsonObject, key: string): Json | undefined {
+  return Object.hasOwn(map, key) ? map[key] : undefined;
+}
+
+/** Most of a draft is as it was. Finding that out is much cheaper than copying it. */
+function isUnchanged(value: unknown, original: Json | undefined): boolean {
+  if (value === original) return true;
+  if (typeof value !== "object" || value === null || typeof original !== "object" || original === null) return false;
+  if (Array.isArray(original)) {
+    if (!Array.isArray(value) || value.length !== original.length) return false;
+    return original.every((item, index) => isUnchanged(value[index], item));
+  }
+  if (!isJsonObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return false;
+  let extraKeys = 0;
+  for (const _ in value) extraKeys++;
+  for (const key in original) {
+    if (!isUnchanged(value[key], original[key])) return false;
+    extraKeys--;
+  }
+  return extraKeys === 0;
 }
 
 function copyList(list: unknown[], original: Json | undefined, path: PropertyKey[]): Json[] {
   const before = Array.isArray(original) ? original : undefined;
   const copy: Json[] = [];
   for (let index = 0; index < list.length; index++) copy.push(copyAt(index, list[index], before?.[index], path));
-  return before?.length === copy.length && copy.every((item, index) => item === before[index]) ? before : copy;
+  return before && isUnchanged(copy, before) ? before : copy;
 }
 
 function copyAt(key: PropertyKey, value: unknown, original: Json | undefined, path: PropertyKey[]): Json {
   if (typeof value === "string" || typeof value === "boolean" || typeof value === "bigint") return value;
   if (value === null || (typeof value === "number" && Number.isFinite(value))) return value;
+  if (original !== undefined && path.length < MAX_COMPARED_DEPTH && isUnchanged(value, original)) return original;
   path.push(key);
   if (path.length > MAX_DEPTH) throw notJson(path.slice(0, 5), "a value that holds itself, or is nested too deeply");
   const copy = copyCollection(value, original, path);

@@ -45,5 +45,6 @@ export async function evaluateObject<Shape extends AnyObject, Settings, State>(
   if (phase === "validate") return decision;
   const { object, placeholders } = subject;
   placeholders.remove();
-  return { ...decision, object: protectPod(call.request, sent, copyAsJson(object, sent)) };
+  decision.object = protectPod(call.request, sent, copyAsJson(object, sent));
+  return decision;
 }

@@ -86,7 +86,9 @@ async function respond(
   if (decisions.length === 0) return { response: withSkip(response, policies, original, wantsDetails), object };
   const patch = response.allowed && request !== original ? createPatch(object ?? null, request.object ?? null) : [];
   if (patch.length === 0) return { response, object };
-  return { response: { ...response, patch: encodePatch(patch), patchType: "JSONPatch" }, object: request.object };
+  // On Node.js 20, a spread that adds a key makes a new hidden class each time, which fills the old heap.
+  Object.assign(response, { patch: encodePatch(patch), patchType: "JSONPatch" });
+  return { response, object: request.object };
 }
 
 function shapeOf(request: RoutedRequest): RequestShape {
@@ -127,5 +129,6 @@ function withSkip(
       `found no pod template at ${place}, so this object was not checked; see podTemplate in the route`,
     ];
   }
-  return wantsDetails ? { ...response, skipped: true } : response;
+  if (wantsDetails) response.skipped = true;
+  return response;
 }
