@@ -10,7 +10,7 @@ FROM docker.io/library/node:24-alpine
 WORKDIR /app
 COPY --from=build /source/package.json ./
 COPY --from=build /source/dist ./dist
-ENV NODE_ENV=production
+ENV NODE_ENV=production NODE_OPTIONS=--max-semi-space-size=4
 # A number, so that the kubelet can check runAsNonRoot.
 USER 1000:1000
 EXPOSE 8443 9090

@@ -1,4 +1,6 @@
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
+import { keepHeapSmall } from "#protocol";
 import { type RunningProxy, readSettings, startProxy } from "#proxy";
 
 const HELP = `
@@ -10,6 +12,9 @@ Example:
 
 export function define(command: Command): void {
   command.addHelpText("after", HELP).action(async () => {
+    keepHeapSmall();
+    // Optimising undici's WebAssembly parser takes 30 MB, and the answers that it parses are too short to gain from it.
+    setFlagsFromString("--liftoff-only");
     const settings = readSettings(process.env);
     let proxy: RunningProxy | undefined;
     const stop = async (delayMs: number) => {

@@ -1,8 +1,10 @@
 // Ships a program in ConfigMaps, for a stock Node.js image to run.
+
 import { createHash } from "node:crypto";
 import { brotliCompressSync, constants } from "node:zlib";
 import type { V1ConfigMap } from "@kubernetes/client-node";
 import { NAME } from "#controller";
+import { YOUNG_HEAP_FLAG } from "#protocol";
 import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 
 /** Marks the ConfigMaps that are named by their content. `install` deletes those that no revision uses. */
@@ -30,7 +32,7 @@ await import(file);
 `;
 
 export function commandFor(codeFolder: string, file: string): string[] {
-  return ["node", "--input-type=module", "--eval", LOADER, codeFolder, file];
+  return ["node", YOUNG_HEAP_FLAG, "--input-type=module", "--eval", LOADER, codeFolder, file];
 }
 
 export function codeConfigMaps(role: string, compressed: Buffer, namespace: string): Manifest<V1ConfigMap>[] {

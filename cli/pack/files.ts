@@ -1,9 +1,10 @@
 // The files beside pack.mjs that make a pack an ordinary OpenFaaS function.
+import { YOUNG_HEAP_FLAG } from "#protocol";
 import { EMPTY_STACK, withFunction } from "../scaffold/stack-entry.ts";
 
 const DOCKERFILE = `FROM node:24-alpine
 COPY pack.mjs /app/pack.mjs
-ENV NODE_ENV=production HEALTH_LOCK_FILE=/tmp/.lock
+ENV NODE_ENV=production NODE_OPTIONS=${YOUNG_HEAP_FLAG} HEALTH_LOCK_FILE=/tmp/.lock
 # The user is a number, so that Kubernetes can check runAsNonRoot.
 USER 12000:12000
 EXPOSE 8080

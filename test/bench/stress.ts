@@ -1,7 +1,9 @@
 // Whether the proxy keeps its head, and stays inside the manifest's memory limit. Run it with: npm run bench:stress
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
+import { YOUNG_HEAP_FLAG } from "#protocol";
 import { ROOT } from "../support/paths.ts";
 import { floods } from "./parts/floods.ts";
 import { manyCallers, soak } from "./parts/soak.ts";
@@ -37,7 +39,7 @@ const system = await serveProxy(bench, {
     CONVERSION_FUNCTION_NAME_CRONJOB: "cronjob-versions",
     FUNCTION_URL: `${converter.url}{name}`,
     // In a container Node gives its heap half of the limit. Nothing enforces the whole here, so the peak is compared.
-    NODE_OPTIONS: `--max-old-space-size=${limitMebibytes / 2}`,
+    NODE_OPTIONS: `${YOUNG_HEAP_FLAG} --max-old-space-size=${limitMebibytes / 2}`,
   },
 });
 

@@ -3,6 +3,7 @@ import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { parse } from "yaml";
+import { YOUNG_HEAP_FLAG } from "#protocol";
 import { readStack } from "../../cli/local/stack.ts";
 import { makeFolder, ROOT } from "../support/paths.ts";
 import { run } from "../support/processes.ts";
@@ -50,4 +51,8 @@ test("a plain faas-cli up needs no secret, and the variable adds the one that is
     (await readStack(ROOT, variables)).flatMap(({ secrets }) => secrets);
   expect(await secretsWith({})).toEqual([]);
   expect(await secretsWith({ RESERVATIONS_SECRETS: "[mine]" })).toEqual(["mine"]);
+});
+
+test("the proxy's image starts Node.js with the flag that the benchmark uses", () => {
+  expect(readFileSync(join(ROOT, "build/Dockerfile"), "utf8")).toContain(`NODE_OPTIONS=${YOUNG_HEAP_FLAG}\n`);
 });

@@ -97,7 +97,7 @@ describe("what a handler gets", () => {
     "({ user, ...rest }) => rest",
     "(given) => Object.assign({}, given)",
     "(given) => Object.fromEntries(Object.keys(given).map((key) => [key, given[key]]))",
-    "({ warn, log, pathTo, oldPod, ...data }) => structuredClone(data)",
+    "({ warn, log, pathTo, oldPod, cluster, signal, ...data }) => structuredClone(data)",
   ];
 
   test.each(copies)("survives the copy %s", async (copy) => {

@@ -55,7 +55,8 @@ function compareLists(before: Json[], after: Json[], path: string, walk: Walk): 
   const start = startOfAddedItems(before, after);
   if (start !== undefined) {
     const added = after.slice(start, start + after.length - before.length);
-    for (const [index, value] of added.entries()) walk.patch.push({ op: "add", path: `${path}/${start + index}`, value });
+    for (const [index, value] of added.entries())
+      walk.patch.push({ op: "add", path: `${path}/${start + index}`, value });
     return;
   }
   if (walk.prints.equal(before, after)) return;

@@ -10,6 +10,7 @@ export * from "./description-schema.ts";
 export * from "./errors.ts";
 export * from "./fingerprints.ts";
 export * from "./headers.ts";
+export { keepHeapSmall, YOUNG_HEAP_FLAG } from "./heap.ts";
 export * from "./json.ts";
 export * from "./json-parts.ts";
 export * from "./json-scanner.ts";

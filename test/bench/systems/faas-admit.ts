@@ -1,9 +1,11 @@
 // The built proxy, functions and packs, with their default logs, metrics and checks.
+
 import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build as bundle } from "esbuild";
 import { stringify } from "yaml";
+import { YOUNG_HEAP_FLAG } from "#protocol";
 import type { FunctionSource } from "../../support/functions.ts";
 import { COMMAND, ROOT } from "../../support/paths.ts";
 import { freePort, run, until } from "../../support/processes.ts";
@@ -19,9 +21,17 @@ export interface Served {
   process: Measured;
 }
 
-async function serveScript(bench: Workbench, label: string, script: string): Promise<Served> {
+/** What the images of the proxy and of a pack set. */
+const IMAGE_VARIABLES = { NODE_OPTIONS: YOUNG_HEAP_FLAG };
+
+async function serveScript(
+  bench: Workbench,
+  label: string,
+  script: string,
+  variables: Variables = {},
+): Promise<Served> {
   const port = await freePort();
-  const measured = bench.startOurs(label, [script], { PORT: String(port), BIND_ADDRESS: "127.0.0.1" });
+  const measured = bench.startOurs(label, [script], { ...variables, PORT: String(port), BIND_ADDRESS: "127.0.0.1" });
   const url = `http://127.0.0.1:${port}/`;
   await until(`the ${label} to be healthy`, async () => (await fetch(`${url}_/health`)).ok);
   return { url, process: measured };
@@ -37,7 +47,7 @@ async function servePack(bench: Workbench, routes: Routes, cwd = bench.folder): 
   const [names, out] = [namesIn(routes), join(bench.folder, randomUUID())];
   const { code, stderr } = await run(process.execPath, [COMMAND, "pack", ...names, "--out", out], { cwd });
   if (code !== 0) throw new Error(`faas-admit pack failed: ${stderr}`);
-  return serveScript(bench, `pack of ${names.length}`, join(out, "pack.mjs"));
+  return serveScript(bench, `pack of ${names.length}`, join(out, "pack.mjs"), IMAGE_VARIABLES);
 }
 
 /** The gateway of `faas-admit dev`, bundled so that no TypeScript loader adds to its cost. */
@@ -68,6 +78,7 @@ export async function serveProxy(bench: Workbench, options: ProxyOptions): Promi
   if (routes) writeFileSync(routesFile, stringify(routes));
   const proxy = bench.startOurs(`proxy ${name}`, [build.command, "proxy"], {
     ...bench.tlsFiles,
+    ...(build === WORKING_TREE && IMAGE_VARIABLES),
     BIND_ADDRESS: "127.0.0.1",
     PORT: String(port),
     METRICS_PORT: String(metricsPort),

@@ -3,6 +3,7 @@
 import type { IncomingMessage } from "node:http";
 import { DESCRIPTION_PATH } from "../../protocol/description.ts";
 import { PARAMS_HEADER, PHASE_HEADER, PHASES } from "../../protocol/headers.ts";
+import { keepHeapSmall } from "../../protocol/heap.ts";
 import { MAX_REVIEW_BYTES } from "../../protocol/limits.ts";
 import { PACK_HEADER } from "../../protocol/pack.ts";
 import { callHandler, headerOf, maxBytesFor, notAPost, type SendReply } from "../calls.ts";
@@ -18,6 +19,7 @@ import { answerPackCall, missingMember } from "./run.ts";
 const MAX_PACK_CALL_BYTES = 2 * MAX_REVIEW_BYTES;
 
 export function servePack(definitions: MemberDefinition[]): Promise<void> {
+  keepHeapSmall();
   // One function's mistake, such as a throw in a timer, must not stop the others.
   process.removeAllListeners("uncaughtException").on("uncaughtException", (thrown) => {
     const { message, frames } = httpErrorOf(thrown);
