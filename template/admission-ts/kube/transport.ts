@@ -34,11 +34,19 @@ export class Transport {
       this.dropIdleConnections();
       this.#agent = new ClusterAgent(this.#connection, credentials);
     }
+    // Node does not add the length to a DELETE, and the server would read its body as the next request.
+    const length = body === undefined ? {} : { "Content-Length": Buffer.byteLength(body) };
     const options = {
       agent: this.#agent,
       method,
       path: server.pathname.replace(/\/+$/, "") + path,
-      headers: { Host: server.host, ...always, ...headers, ...(authorization && { Authorization: authorization }) },
+      headers: {
+        Host: server.host,
+        ...always,
+        ...headers,
+        ...length,
+        ...(authorization && { Authorization: authorization }),
+      },
       signal,
     };
     return new Promise((resolve, reject) => {
