@@ -12,6 +12,7 @@ const SUBCOMMANDS = {
     summary: "Renew a project's copies of this command and of the template",
     load: () => import("./commands/upgrade.ts"),
   },
+  policies: { summary: "List the policies, or show one's settings", load: () => import("./commands/policies.ts") },
   test: { summary: "Run every function's cases", load: () => import("./commands/test.ts") },
   check: { summary: "Check manifests against policies, with no cluster", load: () => import("./commands/check.ts") },
   review: {

@@ -3,7 +3,8 @@ import { dirname, join } from "node:path";
 import type { Command } from "commander";
 import { loadRoutes, splitFunctionName } from "#engine";
 import { DNS_LABEL, describeValue, InputError, printable } from "#protocol";
-import { fileError, readText } from "../files/sources.ts";
+import { readRoutesArgument } from "../files/routes.ts";
+import { fileError } from "../files/sources.ts";
 import { isPackageFolder, readCatalogue, templateOf } from "../local/catalogue.ts";
 import { buildPack } from "../pack/build.ts";
 import { packFiles } from "../pack/files.ts";
@@ -63,7 +64,7 @@ async function pack(named: string[], { out, name, routes }: Flags): Promise<void
 
 /** A route with a `url` of its own, or with another `pack`, needs nothing from this pack. */
 async function routedTo(pack: string, path: string): Promise<string[]> {
-  const table = loadRoutes({ FUNCTION_PACK: pack }, { path, text: await readText(path) });
+  const table = loadRoutes({ FUNCTION_PACK: pack }, await readRoutesArgument(path));
   const nameOf = (text = "") => splitFunctionName(text, "").name;
   return table.all.filter((route) => nameOf(route.pack?.name) === pack).map((route) => nameOf(route.function));
 }

@@ -12,6 +12,7 @@ import type { ApiResource } from "#protocol";
 import { describeProject } from "../local/describe.ts";
 import { note } from "../terminal/output.ts";
 import { halfRouted, withBothPhases } from "./both-phases.ts";
+import { checkParams } from "./check-params.ts";
 import { explicitVariables, withExplicitRoutes } from "./explicit-routes.ts";
 import { noteCoverageGaps } from "./notes.ts";
 
@@ -37,6 +38,7 @@ export async function completeRoutes(inputs: RouteInputs, { resources, isStatic 
   }
   const descriptionOf: DescriptionOf = (route) =>
     described(route) instanceof CallFailure ? undefined : described(route);
+  checkParams(given, descriptionOf);
   const halves = halfRouted(given, descriptionOf);
   for (const { name, missing } of halves) note(`Added ${name} to the ${missing} routes, because it needs both phases.`);
   const { variables, routes } = withBothPhases(halves, inputs);

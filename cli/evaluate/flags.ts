@@ -17,7 +17,7 @@ export function addRouteFlags(command: Command): void {
     .optionsGroup("The routes:")
     .option("--function <names>", "validating functions, for FUNCTION_NAME", collectFunctions)
     .option("--mutating-function <names>", "in order, for MUTATING_FUNCTION_NAME", collectFunctions)
-    .option("--routes <file>", "a routes file, for ROUTES_FILE")
+    .option("--routes <file>", 'a routes file, or "recommended"')
     .option("--gateway <url>", "call this gateway's functions, and run none here")
     .option("--timeout <seconds>", "for each phase of each object (default: 10)", parseSeconds)
     .option("--verbose", "show what the functions log");

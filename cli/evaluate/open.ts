@@ -6,6 +6,7 @@ import {
   calleeOf,
   type Environment,
   gapsOf,
+  isPartial,
   loadRoutes,
   type Route,
   type RoutesFile,
@@ -17,8 +18,9 @@ import {
 } from "#engine";
 import { type ApiResource, InputError, LOOKUP_URL_VARIABLE, parseInput } from "#protocol";
 import { halfRouted, withBothPhases } from "../coverage/both-phases.ts";
+import { checkParams } from "../coverage/check-params.ts";
 import { noteCoverageGaps } from "../coverage/notes.ts";
-import { readText } from "../files/sources.ts";
+import { readRoutesArgument } from "../files/routes.ts";
 import { findFunction } from "../local/catalogue.ts";
 import { describeLocal } from "../local/describe.ts";
 import { type Platform, startPlatform } from "../local/platform.ts";
@@ -61,7 +63,9 @@ export async function openEvaluator(
   platform?.share(localNames);
 
   const callees = new Map(
-    routed.admissionRoutes.filter((route) => isLocal(route) || isNarrow(route)).map((route) => [route.url, route]),
+    routed.admissionRoutes
+      .filter((route) => isLocal(route) || needsDescription(route))
+      .map((route) => [route.url, route]),
   );
   const asked = [...callees].map(async ([url, route]) => {
     const description = await (platform && isLocal(route)
@@ -73,6 +77,12 @@ export async function openEvaluator(
   const descriptionOf = ({ url }: Route) => descriptions.get(url);
   const paired = withBothPhases(halfRouted(given, descriptionOf), inputs);
   routed = withoutShadows(loadRoutes(paired.variables, paired.routes).map(reachable), reportsShadows);
+  try {
+    checkParams(routed, descriptionOf);
+  } catch (error) {
+    await platform?.stop();
+    throw error;
+  }
   // The evaluator gets a table of its own, because the URL of a local function changes when it is started.
   const table = withDescriptions(routed, descriptionOf).map((route) => ({ ...route }));
   const starters = new Map(
@@ -94,9 +104,9 @@ export async function openEvaluator(
   };
 }
 
-/** A description changes nothing for a route that takes every request, so another server is not asked for one. */
-function isNarrow({ kinds, operations }: Route): boolean {
-  return kinds !== undefined || operations !== undefined;
+/** A description changes nothing for a plain route that takes every request, so another server is not asked for one. */
+function needsDescription({ kinds, operations, params, exemptions }: Route): boolean {
+  return kinds !== undefined || operations !== undefined || params !== undefined || exemptions.some(isPartial);
 }
 
 function nameOf(route: Route): string {
@@ -131,7 +141,7 @@ async function readRoutes(environment: Environment): Promise<RoutesFile | undefi
   );
   if (!path && !namesFunction) throw new InputError(NO_ROUTE);
   // A local function runs in another folder, so it needs an absolute path.
-  return path ? withTrustedRoots({ path, text: await readText(path) }, (absolute) => absolute) : undefined;
+  return path ? withTrustedRoots(await readRoutesArgument(path), (absolute) => absolute) : undefined;
 }
 
 function noteShadow(route: Route): void {

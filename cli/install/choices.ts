@@ -3,7 +3,7 @@ import * as z from "zod";
 import { commaSeparated, type Environment, namespaceSchema, type RoutesFile, VARIABLE_OF_PHASE } from "#engine";
 import { describeValue, InputError, parseInput } from "#protocol";
 import { INSTALLED_DEFAULTS } from "../coverage/explicit-routes.ts";
-import { readText } from "../files/sources.ts";
+import { readRoutesArgument } from "../files/routes.ts";
 import { type CertificateSource, certificateSourceOf, readAuthorities } from "./certificate-source.ts";
 import { DEFAULT_PORTS, DEFAULT_REPLICAS, type Ports } from "./defaults.ts";
 import { type Definition, readDefinitions } from "./definitions.ts";
@@ -64,20 +64,24 @@ export function isSetByManifests(variable: string, isStandalone: boolean): boole
   return SET_IN_EVERY_LAYOUT.test(variable) || (isStandalone && SET_IF_STANDALONE.test(variable));
 }
 
+export function givesRoutes(flags: InstallFlags): boolean {
+  const routeVariables = Object.values(VARIABLE_OF_PHASE);
+  const setsRoute = (text: string) => routeVariables.some((name) => new RegExp(`^${name}[_=]`).test(text));
+  return (
+    [flags.function, flags.mutatingFunction, flags.routes || undefined].some((flag) => flag !== undefined) ||
+    (flags.env ?? []).some(setsRoute)
+  );
+}
+
 /** The choices for a new installation. */
 export function newChoices(flags: InstallFlags, defaults: Partial<Choices> = {}): Promise<Choices> {
   const namespace = parseInput(namespaceSchema, flags.namespace, "--namespace");
-  const routeVariables = Object.values(VARIABLE_OF_PHASE);
-  const setsRoute = (text: string) => routeVariables.some((name) => new RegExp(`^${name}[_=]`).test(text));
-  const hasRoutes =
-    [flags.function, flags.mutatingFunction, flags.routes || undefined].some((flag) => flag !== undefined) ||
-    flags.env?.some(setsRoute);
   return withFlags(flags, {
     namespace,
     createNamespace: !SHARED_NAMESPACES.test(namespace),
     isStandalone: false,
     images: {},
-    variables: { ...(!hasRoutes && { FUNCTION_NAME: "requiredlabel" }), ...DEFAULT_VARIABLES },
+    variables: { ...(!givesRoutes(flags) && { FUNCTION_NAME: "requiredlabel" }), ...DEFAULT_VARIABLES },
     addedVariables: [],
     referencedVariables: {},
     routes: undefined,
@@ -137,7 +141,7 @@ function imagesOf(flags: InstallFlags, base: Choices["images"], isStandalone: bo
 
 async function routesOf({ routes: path }: InstallFlags, base: Choices): Promise<Choices["routes"]> {
   if (path === undefined) return base.routes;
-  return path === "" ? undefined : { path, text: await readText(path) };
+  return path === "" ? undefined : readRoutesArgument(path);
 }
 
 function variablesOf(flags: InstallFlags, base: Choices, isStandalone: boolean) {

@@ -1,4 +1,3 @@
-// Records who created an object, and keeps that record from being changed.
 import { type AdmissionRequest, mutateAny } from "faas-admit";
 
 const CREATED_BY = "faas-admit/created-by";
@@ -13,7 +12,9 @@ function isSkipped({ group, kind }: AdmissionRequest["kind"]): boolean {
   return group === "authorization.k8s.io" || group === "authentication.k8s.io";
 }
 
-export default mutateAny({ subresources }, ({ object: { metadata }, oldObject, user, request: { kind } }) => {
+const summary = "Records who created an object, and keeps that record from being changed.";
+
+export default mutateAny({ summary, subresources }, ({ object: { metadata }, oldObject, user, request: { kind } }) => {
   if (isSkipped(kind)) return;
   const creator = oldObject ? oldObject.metadata.annotations?.[CREATED_BY] : user.username;
   // A Binding's annotations are copied to its Pod, which has a creator already.

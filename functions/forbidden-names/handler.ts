@@ -1,12 +1,16 @@
-// Denies an object whose name or generateName contains a forbidden word, in any case.
 import { isOwnedWorkload, validateAny, violation } from "faas-admit";
 import * as z from "zod";
 
 const settings = z.object({
-  words: z.array(z.string().trim().toLowerCase().min(1, "expected a word")).min(1, "expected at least one word"),
+  words: z
+    .array(z.string().trim().toLowerCase().min(1, "expected a word"))
+    .min(1, "expected at least one word")
+    .describe("Words that must not appear anywhere in a name. `stack.yaml` sets `offensive`"),
 });
 
-export default validateAny({ settings }, ({ object, oldObject, request, settings, warn }) => {
+const summary = "Denies a name that contains a forbidden word.";
+
+export default validateAny({ summary, settings }, ({ object, oldObject, request, settings, warn }) => {
   const violations = (["name", "generateName"] as const).flatMap((field) => {
     const name = object.metadata[field];
     // An object older than the rule cannot be renamed, so it keeps its name.

@@ -1,12 +1,15 @@
-// Adds environment variables to each container, except the variables that the container already sets.
 import { mutatePods } from "faas-admit";
 import * as z from "zod";
 
 const variableName = z.string().regex(/^[A-Za-z_][\w.-]*$/, "expected a variable's name, such as HTTP_PROXY");
 
-const settings = z.object({ variables: z.record(variableName, z.string()) });
+const settings = z.object({
+  variables: z.record(variableName, z.string()).describe("A map of strings. `stack.yaml` sets `KUBE=true`"),
+});
 
-export default mutatePods({ settings, kinds: ["Pod"] }, ({ containers, settings }) => {
+const summary = "Adds environment variables to each container.";
+
+export default mutatePods({ summary, settings, kinds: ["Pod"] }, ({ containers, settings }) => {
   // The API server omits an empty value when it stores the Pod, so we omit it too.
   const variables = Object.entries(settings.variables).map(([name, value]) => (value ? { name, value } : { name }));
 

@@ -1,10 +1,11 @@
-// Denies a container with no memory limit, or one above the maximum. A container with no limit has the Pod's.
 import { memorySchema, type PodContainer, type PodSpec, resourceOf, validatePods, violation } from "faas-admit";
 import * as z from "zod";
 
 const LIMIT = "resources.limits.memory";
 
-const settings = z.object({ maxMemory: memorySchema.optional() });
+const settings = z.object({
+  maxMemory: memorySchema.optional().describe("The highest limit of one container. By default, there is no maximum"),
+});
 
 /** To the kubelet, a limit of 0 is no limit. */
 function limitOf(owner: PodContainer | PodSpec) {
@@ -12,7 +13,9 @@ function limitOf(owner: PodContainer | PodSpec) {
   return limit && limit.nanos > 0n ? limit : undefined;
 }
 
-export default validatePods({ settings }, ({ containers, spec, pathTo, settings: { maxMemory } }) => {
+const summary = "Denies a container with no memory limit, or one above the maximum.";
+
+export default validatePods({ summary, settings }, ({ containers, spec, pathTo, settings: { maxMemory } }) => {
   const podLimit = limitOf(spec);
   const fix = maxMemory ? `set a limit of at most ${maxMemory}` : "set a limit, such as 256Mi";
 

@@ -3,9 +3,9 @@ import { labelKeySchema, mutatePods, type Toleration, violation } from "faas-adm
 import * as z from "zod";
 
 const settings = z.object({
-  label: labelKeySchema.default("acme.com/lifespan-requested"),
-  taint: labelKeySchema.default("acme.com/lifespan-remaining"),
-  maxDays: z.int().min(0).max(1000).default(14),
+  label: labelKeySchema.default("acme.com/lifespan-requested").describe("The Pod's label"),
+  taint: labelKeySchema.default("acme.com/lifespan-remaining").describe("The key of the nodes' taint"),
+  maxDays: z.int().min(0).max(1000).default(14).describe("The longest that a node lives, up to 1,000"),
 });
 
 const effect = "NoSchedule";
@@ -20,7 +20,9 @@ function identityOf({ key, operator, value, effect, tolerationSeconds }: Tolerat
   return [key, operator, value, effect, tolerationSeconds].join();
 }
 
-export default mutatePods({ settings, kinds: ["Pod"] }, ({ labels, spec, oldPod, settings }) => {
+const summary = "Adds tolerations for the nodes that will last as long as a Pod asks.";
+
+export default mutatePods({ summary, settings, kinds: ["Pod"] }, ({ labels, spec, oldPod, settings }) => {
   const days = labels[settings.label];
   if (days && !/^\d+$/.test(days) && days !== oldPod?.labels[settings.label]) {
     const field = `metadata.labels["${settings.label}"]`;

@@ -13,7 +13,9 @@ const NamespaceReservation = defineKind({
 const lookups = [{ kind: NamespaceReservation, cache: false }];
 const field = "metadata.name";
 
-export default validate("Namespace", { operations: ["CREATE"], lookups }, async ({ name, cluster }) => {
+const summary = "Denies a new Namespace whose name is reserved.";
+
+export default validate("Namespace", { summary, operations: ["CREATE"], lookups }, async ({ name, cluster }) => {
   // The API server makes a name from `generateName` before it calls a validator.
   if (name === "") return { field, message: `${field}: found nothing, expected a name` };
   if (await cluster.get(NamespaceReservation, name)) {

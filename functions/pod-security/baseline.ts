@@ -5,7 +5,7 @@ const APP_ARMOR_ANNOTATION = "container.apparmor.security.beta.kubernetes.io/";
 export const USE_A_PROFILE = "set it to RuntimeDefault or Localhost";
 
 const PROFILE_TYPES = ["RuntimeDefault", "Localhost"];
-const SELINUX_TYPES = ["container_t", "container_init_t", "container_kvm_t", "container_engine_t"];
+const SELINUX_TYPES = ["container_t", "container_init_t", "container_kvm_t"];
 
 const CAPABILITIES = [
   "AUDIT_WRITE",
@@ -23,22 +23,23 @@ const CAPABILITIES = [
   "SYS_CHROOT",
 ];
 
-const SYSCTLS = [
-  "kernel.shm_rmid_forced",
-  "net.ipv4.ip_local_port_range",
-  "net.ipv4.ip_local_reserved_ports",
-  "net.ipv4.ip_unprivileged_port_start",
-  "net.ipv4.ping_group_range",
-  "net.ipv4.tcp_fin_timeout",
-  "net.ipv4.tcp_keepalive_intvl",
-  "net.ipv4.tcp_keepalive_probes",
-  "net.ipv4.tcp_keepalive_time",
-  "net.ipv4.tcp_notsent_lowat",
-  "net.ipv4.tcp_rmem",
-  "net.ipv4.tcp_slow_start_after_idle",
-  "net.ipv4.tcp_syncookies",
-  "net.ipv4.tcp_wmem",
-];
+/** Each safe sysctl, with the version that first allowed it. */
+const SYSCTLS = new Map([
+  ["kernel.shm_rmid_forced", 0],
+  ["net.ipv4.ip_local_port_range", 0],
+  ["net.ipv4.ip_unprivileged_port_start", 0],
+  ["net.ipv4.ping_group_range", 0],
+  ["net.ipv4.tcp_syncookies", 0],
+  ["net.ipv4.ip_local_reserved_ports", 27],
+  ["net.ipv4.tcp_fin_timeout", 29],
+  ["net.ipv4.tcp_keepalive_intvl", 29],
+  ["net.ipv4.tcp_keepalive_probes", 29],
+  ["net.ipv4.tcp_keepalive_time", 29],
+  ["net.ipv4.tcp_rmem", 32],
+  ["net.ipv4.tcp_wmem", 32],
+  ["net.ipv4.tcp_notsent_lowat", 37],
+  ["net.ipv4.tcp_slow_start_after_idle", 37],
+]);
 
 export const BASELINE: Level = {
   *hostNamespaces({ spec, pathTo }) {
@@ -95,7 +96,8 @@ export const BASELINE: Level = {
     }
   },
 
-  seccompProfile_baseline: (subject) => unconfinedProfiles("seccompProfile", subject),
+  seccompProfile_baseline: (subject) =>
+    subject.version >= 19 ? unconfinedProfiles("seccompProfile", subject) : unconfinedAnnotations(subject),
 
   *appArmorProfile(subject) {
     const { annotations, pathTo } = subject;
@@ -108,14 +110,15 @@ export const BASELINE: Level = {
     }
   },
 
-  *seLinuxOptions({ allScopes }) {
+  *seLinuxOptions({ allScopes, version }) {
+    const types = version >= 31 ? [...SELINUX_TYPES, "container_engine_t"] : SELINUX_TYPES;
     for (const { context, at } of allScopes) {
       const { type, user, role } = context.seLinuxOptions ?? {};
-      if (type && !SELINUX_TYPES.includes(type)) {
+      if (type && !types.includes(type)) {
         yield {
           ...at("seLinuxOptions.type"),
           found: type,
-          fix: `remove it, or use one of ${SELINUX_TYPES.join(", ")}`,
+          fix: `remove it, or use one of ${types.join(", ")}`,
         };
       }
       if (user) yield { ...at("seLinuxOptions.user"), found: user, fix: "remove it" };
@@ -125,9 +128,9 @@ export const BASELINE: Level = {
 
   procMount: (subject) => (subject.hasUserNamespace ? [] : unmaskedProcMounts(subject)),
 
-  *sysctls({ podScope: { context, at } }) {
+  *sysctls({ podScope: { context, at }, version }) {
     for (const [index, { name }] of (context.sysctls ?? []).entries()) {
-      if (!SYSCTLS.includes(name))
+      if (version < (SYSCTLS.get(name) ?? Number.POSITIVE_INFINITY))
         yield { ...at(`sysctls[${index}].name`), found: name, fix: "remove this unsafe sysctl" };
     }
   },
@@ -153,5 +156,16 @@ export function* unmaskedProcMounts({ containerScopes }: Subject) {
   for (const { context, at } of containerScopes) {
     if ((context.procMount ?? "Default") !== "Default")
       yield { ...at("procMount"), found: context.procMount, fix: "remove it" };
+  }
+}
+
+/** Before version 1.19, a seccomp profile was an annotation. */
+function* unconfinedAnnotations({ annotations, containers, pathTo }: Subject) {
+  const keys = containers.map(({ name }) => `container.seccomp.security.alpha.kubernetes.io/${name}`);
+  for (const key of ["seccomp.security.alpha.kubernetes.io/pod", ...keys]) {
+    const found = annotations[key];
+    if (found === undefined || /^((runtime|docker)\/default$|localhost\/)/.test(found)) continue;
+    const field = pathTo(`metadata.annotations[${JSON.stringify(key)}]`);
+    yield { field, found, fix: "set it to runtime/default or localhost/PROFILE" };
   }
 }

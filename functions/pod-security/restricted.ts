@@ -1,5 +1,5 @@
 // The restricted level: the baseline, and a pod must also give up the privileges that it would get by default.
-import { BASELINE, capabilitiesBeyond, USE_A_PROFILE, unconfinedProfiles, unmaskedProcMounts } from "./baseline.ts";
+import { capabilitiesBeyond, USE_A_PROFILE, unconfinedProfiles, unmaskedProcMounts } from "./baseline.ts";
 import type { Level } from "./subject.ts";
 
 const VOLUME_TYPES = [
@@ -15,7 +15,7 @@ const VOLUME_TYPES = [
 ];
 
 /** Each of these takes the place of a milder check of the baseline. */
-const STRICTER: Level = {
+export const STRICTER: Level = {
   capabilities_restricted: (subject) => capabilitiesBeyond(["NET_BIND_SERVICE"], subject),
   procMount_restricted: unmaskedProcMounts,
   seccompProfile_restricted: (subject) => unconfinedProfiles("seccompProfile", subject),
@@ -36,7 +36,7 @@ const STRICTER: Level = {
   },
 };
 
-const ADDED: Level = {
+export const ADDED: Level = {
   *capabilities_restricted({ containerScopes, isWindows }) {
     if (isWindows) return;
     for (const { context, at } of containerScopes) {
@@ -80,19 +80,3 @@ const ADDED: Level = {
     }
   },
 };
-
-const REPLACED_BY = new Map([
-  ["capabilities_baseline", "capabilities_restricted"],
-  ["hostPathVolumes", "restrictedVolumes"],
-  ["procMount", "procMount_restricted"],
-  ["seccompProfile_baseline", "seccompProfile_restricted"],
-]);
-
-/** The checks with their ids, in the order in which their violations are shown. */
-export const RESTRICTED = [
-  ...Object.entries(BASELINE).flatMap((check) => {
-    const stricter = REPLACED_BY.get(check[0]);
-    return stricter ? Object.entries(STRICTER).filter(([id]) => id === stricter) : [check];
-  }),
-  ...Object.entries(ADDED),
-];

@@ -6,13 +6,15 @@ export type Subject = ReturnType<typeof subjectOf>;
 /** The checks by their ids. Each yields every field that it does not allow. */
 export type Level = Record<string, (subject: Subject) => Iterable<Parameters<typeof violation>[0]>>;
 
-export function subjectOf({ spec, containers, annotations, pathTo }: PodReview) {
+export function subjectOf({ spec, containers, annotations, pathTo }: PodReview, version: number) {
   const podScope = {
     context: spec.securityContext ?? {},
     at: (key: string) => ({ field: pathTo(`spec.securityContext.${key}`) }),
   };
   const containerScopes = containers.map(scopeOf);
   return {
+    /** The minor version of Kubernetes whose standards apply. */
+    version,
     spec,
     containers,
     annotations,
@@ -21,9 +23,9 @@ export function subjectOf({ spec, containers, annotations, pathTo }: PodReview) 
     podScope,
     containerScopes,
     allScopes: [podScope, ...containerScopes],
-    isWindows: spec.os?.name === "windows",
+    isWindows: version >= 25 && spec.os?.name === "windows",
     /** Root in a user namespace is not root on the node. */
-    hasUserNamespace: spec.hostUsers === false,
+    hasUserNamespace: version >= 35 && spec.hostUsers === false,
   };
 }
 

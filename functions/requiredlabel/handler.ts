@@ -1,4 +1,4 @@
-// Denies an object that lacks labels. For a workload it reads the pod template, whose labels the Pods will get.
+// For a workload it reads the pod template, whose labels the Pods will get.
 import { isWorkload, type ObjectMeta, validateAny, validatePods } from "faas-admit";
 import * as z from "zod";
 
@@ -7,9 +7,14 @@ const RECOMMENDED = ["name", "instance", "version", "component", "part-of", "man
 const settings = z.object({
   labels: z
     .array(z.string().min(1, "expected a label's key"))
-    .default(RECOMMENDED.map((name) => `app.kubernetes.io/${name}`)),
-  /** Set to n, no, false or off on an object, this annotation skips the check. Empty turns skipping off. */
-  skipAnnotation: z.string().default("faas-admit/validate"),
+    .default(RECOMMENDED.map((name) => `app.kubernetes.io/${name}`))
+    .describe("The keys to require"),
+  skipAnnotation: z
+    .string()
+    .default("faas-admit/validate")
+    .describe(
+      "The check is skipped if this annotation is `n`, `no`, `false` or `off`. Set this to empty to forbid skipping",
+    ),
 });
 type Settings = z.output<typeof settings>;
 
@@ -23,8 +28,10 @@ function violationFor(field: string, missing: string[]) {
   return { field, message: `${field}: add the missing label${missing.length > 1 ? "s" : ""} ${missing.join(", ")}` };
 }
 
+const summary = "Denies an object that lacks labels.";
+
 export default [
-  validatePods({ settings }, ({ labels, annotations, settings, pathTo }) =>
+  validatePods({ summary, settings }, ({ labels, annotations, settings, pathTo }) =>
     violationFor(pathTo("metadata.labels"), missingLabels({ labels, annotations }, settings)),
   ),
 

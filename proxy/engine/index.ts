@@ -35,7 +35,9 @@ export {
   withDescriptions,
 } from "./coverage/ask-description.ts";
 export { DescribedRoutes } from "./coverage/described-routes.ts";
-export { type Gap, gapsOf, kindAsWritten, targetsOf } from "./coverage/gaps.ts";
+export type { Gap } from "./coverage/gap.ts";
+export { gapsOf, kindAsWritten, targetsOf } from "./coverage/gaps.ts";
+export { paramsGaps } from "./coverage/option-gaps.ts";
 export {
   ADMISSION_LIMITS,
   CONVERSION_LIMITS,
@@ -46,7 +48,7 @@ export {
 export { addsTarget, describeFailureFor, wantsTarget } from "./routes/added-targets.ts";
 export { functionNameSchema, healthPath, namespaceSchema, splitFunctionName, urlSchema } from "./routes/address.ts";
 export { calleeOf, readRouteDefaults } from "./routes/defaults.ts";
-export { hasExpired, MAX_GENERATED_PREFIX } from "./routes/exemptions.ts";
+export { hasExpired, isPartial, MAX_GENERATED_PREFIX } from "./routes/exemptions.ts";
 export { isBuiltIn, type KindPattern, kindSchema, namesKind } from "./routes/kinds.ts";
 export { labelSelectorSchema } from "./routes/label-selector.ts";
 export type { RouteEvents, RouteFeed } from "./routes/live-routes.ts";

@@ -1,7 +1,8 @@
-// What holds for each function of stack.yaml, whatever its rule.
+// What holds for each ready-made function, whatever its rule.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { readStack } from "../../cli/local/stack.ts";
 import { faasAdmit } from "../cli/command.ts";
 import { spawnFunction } from "../support/functions.ts";
 import { ROOT } from "../support/paths.ts";
@@ -12,14 +13,26 @@ import { ask, STACK } from "./ready-made.ts";
 const CONVERTERS = ["cronjob-versions"];
 const NAMES = STACK.map(({ name }) => name).filter((name) => !CONVERTERS.includes(name));
 const POD_VALIDATORS = ["requiredlabel", "memory-limits", "allowed-images", "pod-security"];
-const MUTATORS = ["default-memory", "created-by", "inject-env", "min-lifespan"];
+const MUTATORS = [
+  "default-memory",
+  "created-by",
+  "inject-env",
+  "min-lifespan",
+  "secure-defaults",
+  "pull-policy",
+  "registry-mirror",
+];
 
 const spec = { hostPID: true, containers: [{ name: "web", image: "web" }] };
 const badPod = (metadata = {}, fields = {}) =>
   pod({ ...spec, ...fields }, { name: "offensive", labels: { "acme.com/lifespan-requested": "x" }, ...metadata });
 const untouched = { status: 200, allowed: true, patch: undefined };
 
-test("stack.yaml lists each folder of functions/, and every case passes", async () => {
+test("a bare faas-cli up stays within the 15 functions of OpenFaaS CE", async () => {
+  expect((await readStack(ROOT)).length).toBeLessThanOrEqual(15);
+});
+
+test("the stack files list each folder of functions/, and every case passes", async () => {
   expect(STACK.map(({ name }) => name).sort()).toEqual(readdirSync(join(ROOT, "functions")).sort());
   const { code, stdout, stderr } = await faasAdmit(["test"], { cwd: ROOT });
   expect(code, stdout + stderr).toBe(0);

@@ -57,8 +57,8 @@ describe("allowed-images", () => {
   });
 
   test("a port is no tag, and both faults of an image are given", async () => {
-    expect((await judge("other.example:5000/a", { registries: ["r.example"] })).message).toContain(
-      "use an image from r.example, and pin it to a version or a digest",
+    expect((await judge("other.example:5000/a", { registries: ["r.example"] })).message).toMatch(
+      /use an image from r\.example; .* pin it to a version or a digest/,
     );
   });
 

@@ -152,7 +152,7 @@ test("a function that is no pack gives no verdict for the policies routed to it"
 
 test("a set-up runs only when its policy is needed, and not to describe it", async () => {
   const described = await fetch(`${pack.url}/unused/_/health?describe=true`);
-  expect(await described.json()).toEqual({
+  expect(await described.json()).toMatchObject({
     policies: [{ phase: "validate", form: "object" }],
     digest: expect.any(String),
   });

@@ -81,7 +81,7 @@ export async function whenListening(started: Started): Promise<RunningFunction> 
   return { ...started, url, logs, call: (request, options) => callFunction(url, request, options) };
 }
 
-async function callFunction(url: string, request: object, options: CallOptions = {}): Promise<Answer> {
+export async function callFunction(url: string, request: object, options: CallOptions = {}): Promise<Answer> {
   const headers = { ...options.headers };
   if (options.phase) headers[PHASE_HEADER] = options.phase;
   if (options.params) headers[PARAMS_HEADER] = stringifyJson(options.params).replace(/[^ -~]/g, escapeCharacter);

@@ -1,11 +1,13 @@
 // Decides what `install` will do, and stops before anything is written if that would leave a policy switched off.
+
 import { type ClusterClient, Discovery } from "#kube";
 import { InputError, knownResources } from "#protocol";
 import { type Deployed, readDeployed } from "../../cluster/deployed.ts";
 import { minorVersionOf } from "../../cluster/version.ts";
 import { askFunctions } from "../../doctor/ask-functions.ts";
+import { RECOMMENDED } from "../../files/routes.ts";
 import { note } from "../../terminal/output.ts";
-import { type Choices, newChoices, withFlags } from "../choices.ts";
+import { type Choices, givesRoutes, newChoices, withFlags } from "../choices.ts";
 import type { InstallFlags } from "../flags.ts";
 import { ROUTES_CONFIG_MAP } from "../mounts.ts";
 import { type Plan, planOf } from "../plan.ts";
@@ -40,7 +42,7 @@ export async function prepare(
   const isOpenShift = catalog.resources.some(({ group }) => group === "security.openshift.io");
   const chosen = await (before
     ? withFlags(flags, { ...before, isOpenShift: before.isOpenShift || isOpenShift })
-    : newChoices(flags, { isStandalone: true, isOpenShift }));
+    : newChoices(givesRoutes(flags) ? flags : { ...flags, routes: RECOMMENDED }, { isStandalone: true, isOpenShift }));
   // Somebody else's namespace must not get our Pod Security level, or be deleted by `uninstall`.
   const choices = { ...chosen, createNamespace: chosen.createNamespace && (home === undefined || isOurs(home)) };
   if (before) refuseUnsafeChange(before, choices);

@@ -65,6 +65,8 @@ export function auditAnnotationsOf(results: PolicyResult[]): Record<string, stri
     const name = route.function;
     for (const key in auditAnnotations) annotations[auditKeyOf(name, key)] = auditAnnotations[key] ?? "";
     if (exemption) append("exempted", exemption.reason ? `${name}: ${exemption.reason}` : name);
+    for (const { reason } of result.partialExemptions ?? [])
+      append("exempted", reason ? `${name} (in part): ${reason}` : `${name} (in part)`);
     if (failure && !failsWrite(result)) append("skipped", `${name}: ${failure.cause}`);
     if (outcome === "deny" && !deniesWrite(result)) append("warned", name);
     if (patch)

@@ -23,6 +23,8 @@ export interface PolicyResult {
   /** Why the outcome is `error`. */
   failure?: CallFailure;
   exemption?: Exemption;
+  /** The partial exemptions that the function used. */
+  partialExemptions?: Exemption[];
 }
 
 export function exemptResult(route: Route, phase: AdmissionPhase, exemption: Exemption): PolicyResult {
@@ -40,6 +42,7 @@ export function answeredResult(route: Route, phase: AdmissionPhase, answer: Admi
     outcome: answer.allowed ? (answer.skipped ? "skip" : "pass") : "deny",
     violations: answer.allowed ? [] : violationsOf(answer),
     warnings: answer.warnings?.filter((warning) => warning.trim() !== "") ?? [],
+    partialExemptions: answer.exempted && route.exemptions.filter((_exemption, id) => answer.exempted?.includes(id)),
     auditAnnotations: answer.auditAnnotations ?? undefined,
     status: answer.allowed ? undefined : statusOf(answer),
   };

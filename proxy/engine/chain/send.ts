@@ -3,6 +3,7 @@
 import {
   type AdmissionPhase,
   DETAILS_HEADER,
+  EXEMPTIONS_HEADER,
   type Json,
   PACK_HEADER,
   PARAMS_HEADER,
@@ -17,9 +18,10 @@ import type { Caller } from "../call/caller.ts";
 import type { FunctionClient } from "../call/client.ts";
 import { failureOfStatus } from "../call/diagnose.ts";
 import { CallFailure, NO_TIME_LEFT, notInPack, timedOut } from "../call/failure.ts";
+import { partialExemptionsFor } from "../routes/exemptions.ts";
 import type { Route } from "../routes/route.ts";
 import { podTemplateFor } from "../routes/scope.ts";
-import type { Target } from "../routes/target.ts";
+import type { Admission } from "./admission.ts";
 import { parseAnswer } from "./answer.ts";
 import type { RequestState } from "./request-state.ts";
 import { isHiddenFrom, redactedBytes } from "./secrets.ts";
@@ -55,6 +57,8 @@ export async function sendToFunction({ route, shares }: Turn, sending: Sending):
   const podTemplate = podTemplateFor(route, state.admission.target);
   headers[DETAILS_HEADER] = "true";
   if (route.params !== undefined) headers[PARAMS_HEADER] = route.params;
+  const exemptions = partialExemptionsFor(route.exemptions, state.admission);
+  if (exemptions !== undefined) headers[EXEMPTIONS_HEADER] = exemptions;
   if (podTemplate !== undefined) headers[POD_TEMPLATE_HEADER] = podTemplate;
   const timeoutMs = timeLimitOf({ timeoutMs: timeoutOf(route), shares }, caller.remainingMs);
   headers[TIMEOUT_HEADER] = String(Math.ceil(timeoutMs));
@@ -70,7 +74,7 @@ export async function sendToPack(
 ): Promise<(Reply | undefined)[]> {
   const { remainingMs } = caller;
   const marginMs = Math.min(remainingMs / 10, MAX_PACK_MARGIN_MS);
-  const policies = turns.map((turn) => entryOf(turn, phase, state.admission.target));
+  const policies = turns.map((turn) => entryOf(turn, phase, state.admission));
   const head = `{"timeoutMs":${Math.floor(remainingMs - marginMs)},"policies":${JSON.stringify(policies)},"request":`;
   const body = Buffer.concat([Buffer.from(head), bytesFor(turns[0].route, state), END_OF_PACK_CALL]);
   const timeoutMs = longestWait(phase, policies, remainingMs - marginMs) + marginMs;
@@ -91,12 +95,13 @@ function timeoutOf({ timeoutSeconds }: Route): number | undefined {
   return timeoutSeconds && timeoutSeconds * 1000;
 }
 
-function entryOf({ route, shares }: Turn, phase: AdmissionPhase, target: Target): PackEntry {
+function entryOf({ route, shares }: Turn, phase: AdmissionPhase, admission: Admission): PackEntry {
   const isMutator = phase === "mutate";
   return {
     name: route.pack?.member ?? route.function,
     params: route.params,
-    podTemplate: podTemplateFor(route, target),
+    podTemplate: podTemplateFor(route, admission.target),
+    exemptions: partialExemptionsFor(route.exemptions, admission),
     timeoutMs: timeoutOf(route),
     shares,
     objectSelector: isMutator ? route.objectSelector : undefined,

@@ -20,14 +20,9 @@ import { covers, shapeFor } from "../routes/scope.ts";
 import type { RouteTable } from "../routes/table.ts";
 import type { Target } from "../routes/target.ts";
 import type { DescriptionOf } from "./ask-description.ts";
+import type { Gap } from "./gap.ts";
 import { kindMeantBy } from "./misspelt-kinds.ts";
-
-export interface Gap {
-  /** `problem` means that a policy is never called. A `warning` may be what the user wants. */
-  level: "problem" | "warning";
-  message: string;
-  fix: string;
-}
+import { exemptionGaps, paramsGaps } from "./option-gaps.ts";
 
 /** `table` has its descriptions already. `resources` are those that the cluster serves, or is known to serve. */
 export function gapsOf(table: RouteTable, descriptionOf: DescriptionOf, resources: ApiResource[]): Gap[] {
@@ -44,7 +39,12 @@ export function gapsOf(table: RouteTable, descriptionOf: DescriptionOf, resource
   const gaps = [
     ...routes.flatMap(({ route, phase }) => {
       const policies = policiesOf(descriptionOf(route)).filter((policy) => policy.phase === phase);
-      return kindGaps(route, policies, known);
+      const description = descriptionOf(route);
+      return [
+        ...kindGaps(route, policies, known),
+        ...paramsGaps(route, description),
+        ...exemptionGaps(route, description),
+      ];
     }),
     ...firstOfEach.flatMap(({ route }) => functionGaps(route, descriptionOf(route), sentTo(route))),
   ];

@@ -35,6 +35,10 @@ export interface Exemption {
   names?: string[];
   users?: string[];
   groups?: string[];
+  /** With any of these three, the function is still called, and only a part of the object is excused. */
+  images?: string[];
+  containers?: string[];
+  checks?: string[];
   /** In milliseconds since the epoch. */
   until?: number;
   reason?: string;

@@ -3,12 +3,16 @@ import { escapeCharacter, isJsonObject, stringifyJson } from "#protocol";
 import { strictMap } from "../config/strict-map.ts";
 import { functionNameSchema, urlSchema } from "./address.ts";
 import { operationSchema } from "./defaults.ts";
+import { isPartial, partsOf } from "./exemptions.ts";
 import { kindSchema } from "./kinds.ts";
 import { labelSelectorSchema } from "./label-selector.ts";
 import { FAILURE_POLICIES, MODES } from "./route.ts";
 
 /** Params travel in a header, and many servers refuse headers above 8 kB. */
 const MAX_PARAMS_BYTES = 8000;
+
+/** Partial exemptions travel in a second header, and Node.js takes 16 kB of headers in all. */
+const MAX_EXEMPTIONS_BYTES = 6000;
 
 /** The longest that the API server waits for a webhook. */
 const MAX_TIMEOUT_SECONDS = 30;
@@ -25,17 +29,45 @@ const untilSchema = z
   .union([z.iso.date(), z.iso.datetime({ offset: true })], "expected a date such as 2027-06-30, or an RFC 3339 time")
   .transform((text) => Date.parse(text) + (text.includes("T") ? 0 : DAY_MS));
 
+// These patterns could match no image, because they are compared with the full name.
+const imagePattern = z
+  .string()
+  .regex(/^[\w.:/@*[\]-]+$/, { error: "expected an image, with * for any characters", abort: true })
+  .regex(
+    /^(localhost|[^/A-Z]*[.:*][^/A-Z]*)\//,
+    "expected a full name with its registry, such as docker.io/library/nginx:*",
+  )
+  .regex(/[:@*][^/]*$/, "expected a tag, a digest or * at the end, such as docker.io/library/nginx:*")
+  .refine(
+    (text) => !/^docker\.io\/[^/*]+[:@][^/]*$/.test(text),
+    "expected docker.io/library/ before the name of an official image",
+  );
+
 const exemptionSchema = strictMap({
   namespaces: namespacePatterns.optional(),
   names: patterns.optional(),
   users: patterns.optional(),
   groups: patterns.optional(),
+  images: listOf(imagePattern).optional().describe("Excuse only the containers with these images, by their full names"),
+  containers: listOf(z.string().regex(/^[a-z0-9*-]+$/, "expected a container's name, with * for any characters"))
+    .optional()
+    .describe("Excuse only the containers with these names"),
+  checks: listOf(z.string().regex(/^[!-~]+$/, "expected the id of a check, such as hostNamespaces"))
+    .optional()
+    .describe("Excuse only the violations with these ids"),
   until: untilSchema.optional().describe("The last day (UTC) on which the exemption holds, or the time when it ends"),
   reason: z.string().optional().describe("Goes into the audit annotation"),
 }).refine(
-  ({ namespaces, names, users, groups }) => namespaces ?? names ?? users ?? groups,
-  "expected at least one of namespaces, names, users, groups",
+  ({ namespaces, names, users, groups, ...rest }) => namespaces ?? names ?? users ?? groups ?? isPartial(rest),
+  "expected at least one of namespaces, names, users, groups, images, containers, checks",
 );
+
+const exemptionsSchema = z
+  .array(exemptionSchema)
+  .refine(
+    (exemptions) => JSON.stringify(partsOf(exemptions)).length <= MAX_EXEMPTIONS_BYTES,
+    `expected at most ${MAX_EXEMPTIONS_BYTES} bytes of images, containers and checks as JSON`,
+  );
 
 const paramsSchema = z
   .unknown()
@@ -71,7 +103,9 @@ export const routeSchema = strictMap({
     .union([z.literal(""), functionNameSchema], 'expected the name of a pack, or "" for none')
     .optional()
     .describe('The pack that holds the function, or "" for none. Default: FUNCTION_PACK'),
-  exemptions: z.array(exemptionSchema).default([]).describe("Requests that skip the function"),
+  exemptions: exemptionsSchema
+    .default([])
+    .describe("Requests that skip the function, or parts of them that it excuses"),
 });
 export type RouteEntry = z.output<typeof routeSchema>;
 

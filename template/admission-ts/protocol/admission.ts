@@ -79,5 +79,7 @@ export const admissionResponseSchema = z.object({
   auditAnnotations: mapOf<string>(isText, "strings").nullish(),
   /** Our own addition: true if none of the function's policies is about this request. */
   skipped: z.boolean().optional().catch(undefined),
+  /** Our own addition: the ids of the partial exemptions that were used. */
+  exempted: z.array(z.int()).optional().catch(undefined),
 });
 export type AdmissionResponse = z.output<typeof admissionResponseSchema>;

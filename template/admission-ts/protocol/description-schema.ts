@@ -20,8 +20,27 @@ const policyDescriptionSchema = z.object({
 });
 export type PolicyDescription = z.output<typeof policyDescriptionSchema>;
 
+const settingDescriptionSchema = z.object({
+  /** Its key in `params`. */
+  name: z.string(),
+  variable: z.string(),
+  description: z.string().optional(),
+  /** JSON text. */
+  default: z.string().optional(),
+  required: z.boolean(),
+  /** The only values that it, or each of its items, can have. */
+  values: z.array(z.string()).optional(),
+});
+export type SettingDescription = z.output<typeof settingDescriptionSchema>;
+
 export const functionDescriptionSchema = z.object({
   policies: z.array(policyDescriptionSchema),
+  summary: z.string().optional(),
+  settings: z.array(settingDescriptionSchema).optional(),
+  /** The ids that its violations can have. */
+  checks: z.array(z.string()).optional(),
+  /** Whether it applies exemptions by image, container and check. */
+  partialExemptions: z.boolean().optional(),
   /** A hash of the handler's source files. */
   digest: z.string().optional(),
 });

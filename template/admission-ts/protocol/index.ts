@@ -8,6 +8,7 @@ export * from "./create-patch.ts";
 export * from "./description.ts";
 export * from "./description-schema.ts";
 export * from "./errors.ts";
+export * from "./exemptions.ts";
 export * from "./fingerprints.ts";
 export * from "./headers.ts";
 export { keepHeapSmall, YOUNG_HEAP_FLAG } from "./heap.ts";

@@ -12,6 +12,8 @@ const packEntrySchema = z.object({
   /** JSON text, as in the params header. */
   params: z.string().optional(),
   podTemplate: z.string().optional(),
+  /** JSON text, as in the exemptions header. */
+  exemptions: z.string().optional(),
   /** The route's own time limit. */
   timeoutMs: z.number().optional(),
   /** A mutator gets the time that is left, divided by this. */

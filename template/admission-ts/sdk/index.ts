@@ -13,4 +13,6 @@ export type { Policy, PolicyOptions } from "./policy.ts";
 export * from "./registry/index.ts";
 export { mutateRequest, validateRequest } from "./requests.ts";
 export type { ObjectReview, Reasons, Review } from "./review.ts";
+export { matchesSelector } from "./selectors.ts";
+export { isSystemObject, isSystemUser } from "./system.ts";
 export type { AnyObject, ObjectMeta, Wire } from "./wire.ts";

@@ -9,11 +9,16 @@ import type { JsonObject } from "../protocol/json.ts";
 import { parseInput } from "../protocol/parse-input.ts";
 import type { Violation } from "../protocol/violation.ts";
 import type { Deadline } from "./deadline.ts";
+import type { Exemptions } from "./exemptions.ts";
 import { type Cluster, declaredLookups, type LookupOption } from "./lookups.ts";
 
 export type SettingsSchema<Settings> = z.ZodType<Settings> & { shape: z.core.$ZodShape };
 
 export interface PolicyOptions<Settings = unknown, State = unknown> {
+  /** One sentence that says what the policy does. `faas-admit policies` shows it. */
+  summary?: string;
+  /** The ids that its violations have as `check`. An exemption that names another id is reported. */
+  checks?: readonly string[];
   /** The operations to evaluate. Any other is allowed. By default, CREATE and UPDATE. */
   operations?: readonly Operation[];
   /** A `z.object`. The key `maxMemory` is filled from the variable `MAX_MEMORY`, then from a route's `params`. */
@@ -38,6 +43,8 @@ export interface PolicyCall<Settings = unknown, State = unknown> {
   request: RoutedRequest;
   settings: Settings;
   state: State;
+  /** Set only if the route has a partial exemption for this request. */
+  exemptions?: Exemptions | undefined;
   cluster: Cluster;
   deadline: Deadline;
   log(message: string, fields?: Record<string, unknown>): void;
@@ -73,6 +80,8 @@ export type PolicyArguments<Options, Handler> = [handler: Handler] | [options: O
 
 /** The bundler does not check types, and a misspelt option must not switch a policy off. Each form extends this. */
 export const optionsSchema = z.strictObject({
+  summary: z.string().optional(),
+  checks: z.array(z.string()).optional(),
   operations: z.array(z.enum(OPERATIONS)).min(1, "expected at least one operation").optional(),
   settings: z.custom(isObjectSchema, "expected a z.object() of zod 4").optional(),
   setup: z.custom(isFunction, "expected a function").optional(),

@@ -3,11 +3,14 @@
 import { type AdmissionRequest, type AdmissionResponse, admissionRequestSchema } from "../protocol/admission.ts";
 import { createPatch } from "../protocol/create-patch.ts";
 import { policyApplies, type RequestShape } from "../protocol/description.ts";
+import { messageOf } from "../protocol/errors.ts";
+import { EXEMPTIONS_HEADER, partialExemptionsSchema } from "../protocol/exemptions.ts";
 import { PHASES } from "../protocol/headers.ts";
-import { type Json, valueAt } from "../protocol/json.ts";
-import { explain } from "../protocol/parse-input.ts";
+import { type Json, parseJson, valueAt } from "../protocol/json.ts";
+import { explain, parseInput } from "../protocol/parse-input.ts";
 import { encodePatch } from "../protocol/patch.ts";
 import { joinViolations, violationText } from "../protocol/violation.ts";
+import { Exemptions } from "../sdk/exemptions.ts";
 import { NO_CLUSTER } from "../sdk/lookups.ts";
 import { isWorkload } from "../sdk/pods/workloads.ts";
 import type { AdmissionPolicy, Decision, RoutedRequest } from "../sdk/policy.ts";
@@ -59,10 +62,11 @@ async function respond(
   original: RoutedRequest,
   policies: AdmissionPolicy[],
   { settingsOf, stateOf, clusters, log }: Resources,
-  { uid, wantsDetails, deadline }: Omit<Invocation, "body">,
+  { uid, wantsDetails, deadline, exemptions: exemptionsText }: Omit<Invocation, "body">,
   onSecret: () => void,
 ): Promise<Admitted> {
   const decisions: Decision[] = [];
+  const exemptions = exemptionsText ? readExemptions(exemptionsText) : undefined;
   let request = original;
   for (const phase of PHASES) {
     for (const policy of policies) {
@@ -73,15 +77,18 @@ async function respond(
         settings,
         cluster: clusters.get(policy)?.({ request, deadline, settings, onSecret }) ?? NO_CLUSTER,
         deadline,
+        exemptions,
         state: stateOf(policy),
         log: (message, fields) => log("info", message, { ...fields, uid }),
       });
+      if (exemptions) decision.violations = exemptions.filter(decision.violations);
       decisions.push(decision);
       if (decision.object) request = { ...request, object: decision.object };
     }
   }
 
   const response = responseOf(original.uid, decisions, wantsDetails);
+  if (exemptions?.used.size) response.exempted = [...exemptions.used];
   const { object } = original;
   if (decisions.length === 0) return { response: withSkip(response, policies, original, wantsDetails), object };
   const patch = response.allowed && request !== original ? createPatch(object ?? null, request.object ?? null) : [];
@@ -89,6 +96,14 @@ async function respond(
   // On Node.js 20, a spread that adds a key makes a new hidden class each time, which fills the old heap.
   Object.assign(response, { patch: encodePatch(patch), patchType: "JSONPatch" });
   return { response, object: request.object };
+}
+
+function readExemptions(text: string): Exemptions {
+  try {
+    return new Exemptions(parseInput(partialExemptionsSchema, parseJson(text), "the list"));
+  } catch (error) {
+    throw new HttpError(400, `the header ${EXEMPTIONS_HEADER}: ${messageOf(error)}`);
+  }
 }
 
 function shapeOf(request: RoutedRequest): RequestShape {

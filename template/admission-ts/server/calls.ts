@@ -2,6 +2,7 @@
 
 import type { IncomingMessage } from "node:http";
 import { messageOf } from "../protocol/errors.ts";
+import { EXEMPTIONS_HEADER } from "../protocol/exemptions.ts";
 import {
   CALL_ID_HEADER,
   DETAILS_HEADER,
@@ -49,6 +50,7 @@ export function callHandler(config: Config, log: Log) {
       phase: headerOf(request, PHASE_HEADER),
       params: headerOf(request, PARAMS_HEADER) ?? "",
       podTemplate: headerOf(request, POD_TEMPLATE_HEADER),
+      exemptions: headerOf(request, EXEMPTIONS_HEADER),
       wantsDetails: headerOf(request, DETAILS_HEADER) !== undefined,
       uid: headerOf(request, CALL_ID_HEADER),
     };

@@ -2,7 +2,7 @@
 
 import type { AdmissionRequest } from "../protocol/admission.ts";
 import type { ConvertedKind } from "../protocol/conversion.ts";
-import type { PolicyDescription } from "../protocol/description-schema.ts";
+import type { FunctionDescription, PolicyDescription } from "../protocol/description-schema.ts";
 import { InputError } from "../protocol/errors.ts";
 import { PHASES, type Phase } from "../protocol/headers.ts";
 import { valueAt } from "../protocol/json.ts";
@@ -13,6 +13,7 @@ import { declaredLookups } from "../sdk/lookups.ts";
 import { type AdmissionPolicy, isPolicy, type Policy } from "../sdk/policy.ts";
 import { type Admitted, admit, readRequest } from "./admit.ts";
 import { convert } from "./convert.ts";
+import { describeSettings } from "./describe-settings.ts";
 import { HttpError, httpErrorOf } from "./http-error.ts";
 import type { Invocation, Resources } from "./invocation.ts";
 import type { Log } from "./log.ts";
@@ -83,14 +84,24 @@ export function infoOf({ phases, converts }: LoadedFunction): object {
   return { phases, converts: converts.length > 0 ? converts : undefined };
 }
 
-export function describePolicies(policies: Policy[]): PolicyDescription[] {
-  return policies
-    .filter((policy) => policy.phase !== "convert")
-    .map((policy) => {
-      const { phase, form, kinds, operations, subresources, needsBothPhases } = policy;
-      const lookups = policy.lookups && describeLookups(policy);
-      return { phase, form, kinds, operations, subresources, lookups, needsBothPhases };
-    });
+export function describeFunction(all: Policy[]): FunctionDescription {
+  const policies = all.filter((policy) => policy.phase !== "convert");
+  const summaries = new Set(policies.flatMap(({ summary }) => summary ?? []));
+  return {
+    policies: describePolicies(policies),
+    summary: [...summaries].join(" ") || undefined,
+    settings: describeSettings(policies),
+    checks: [...new Set(policies.flatMap(({ checks }) => checks ?? []))],
+    partialExemptions: true,
+  };
+}
+
+function describePolicies(policies: AdmissionPolicy[]): PolicyDescription[] {
+  return policies.map((policy) => {
+    const { phase, form, kinds, operations, subresources, needsBothPhases } = policy;
+    const lookups = policy.lookups && describeLookups(policy);
+    return { phase, form, kinds, operations, subresources, lookups, needsBothPhases };
+  });
 }
 
 function describeLookups(policy: AdmissionPolicy): Lookup[] {

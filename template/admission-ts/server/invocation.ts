@@ -13,6 +13,8 @@ export interface Invocation {
   params: string;
   /** The path of a custom kind's pod template, such as `spec.template`. */
   podTemplate: string | undefined;
+  /** The route's partial exemptions for this request, as JSON text. */
+  exemptions?: string | undefined;
   /** Whether the caller reads `status.details.causes` and `skipped`. */
   wantsDetails: boolean;
   deadline: Deadline;

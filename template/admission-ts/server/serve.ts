@@ -2,7 +2,7 @@
 
 import { DESCRIPTION_PATH } from "../protocol/description.ts";
 import { callHandler, maxBytesFor, notAPost } from "./calls.ts";
-import { describePolicies, infoOf, loadFunction, policiesIn } from "./function.ts";
+import { describeFunction, infoOf, loadFunction, policiesIn } from "./function.ts";
 import { pathOf, serveApp } from "./http.ts";
 
 export function serve(exported: unknown, digest?: string): Promise<void> {
@@ -15,7 +15,7 @@ export function serve(exported: unknown, digest?: string): Promise<void> {
       summary: { phases: loaded.phases },
       route(request, reply) {
         if (request.method === "POST") handleCall(request, reply, callee);
-        else if (request.url === DESCRIPTION_PATH) reply(200, { policies: describePolicies(policies), digest });
+        else if (request.url === DESCRIPTION_PATH) reply(200, { ...describeFunction(policies), digest });
         else if (pathOf(request) === "/_/info") reply(200, infoOf(loaded));
         else reply(405, notAPost(request));
       },

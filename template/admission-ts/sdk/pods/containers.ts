@@ -20,11 +20,19 @@ export interface PodContainer extends Container {
 
 export const CONTAINER_LISTS = ["initContainers", "containers", "ephemeralContainers"] as const;
 
+/** Where an exemption hides containers: for each list, the index in the real object of each container that is left. */
+export type ContainerPositions = Partial<Record<(typeof CONTAINER_LISTS)[number], number[]>>;
+
 /** Every container, in the order in which they start. */
-export function containersOf(spec: PodSpec, specPath: string, placeholders: Placeholders): PodContainer[] {
+export function containersOf(
+  spec: PodSpec,
+  specPath: string,
+  placeholders: Placeholders,
+  positions?: ContainerPositions,
+): PodContainer[] {
   return CONTAINER_LISTS.flatMap((list) =>
     (spec[list] ?? []).map((container: unknown, index) => {
-      const fieldPath = `${specPath}.${list}[${index}]`;
+      const fieldPath = `${specPath}.${list}[${positions?.[list]?.[index] ?? index}]`;
       if (!hasShape<PodContainer>(container)) throw new InputError(`${fieldPath}: expected a map`);
       // A mutator sees the object before the API server has checked that each container has an image.
       placeholders.fill(container, "image", "");

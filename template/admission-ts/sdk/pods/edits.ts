@@ -28,7 +28,7 @@ export function protectPod(request: AdmissionRequest, sent: JsonObject, edited: 
   return permitted === undefined ? edited : withValueAt(edited, path, permitted);
 }
 
-function withValueAt(object: JsonObject, [key = "", ...rest]: string[], value: Json): JsonObject {
+export function withValueAt(object: JsonObject, [key = "", ...rest]: string[], value: Json): JsonObject {
   const child = object[key];
   return { ...object, [key]: rest.length === 0 ? value : withValueAt(isJsonObject(child) ? child : {}, rest, value) };
 }

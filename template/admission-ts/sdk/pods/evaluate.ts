@@ -3,12 +3,14 @@ import type { AdmissionPhase } from "../../protocol/headers.ts";
 import { asWarning } from "../../protocol/text.ts";
 import { violationText } from "../../protocol/violation.ts";
 import { copyAsJson } from "../draft.ts";
+import { Exemptions } from "../exemptions.ts";
 import type { Decision, PolicyCall } from "../policy.ts";
 import { decisionOnStored, newViolations } from "../ratchet.ts";
 import { allowed, type Handler, runHandler } from "../review.ts";
 import { Subject, sentObjectOf } from "../subject.ts";
-import { removeOurKeys } from "./containers.ts";
+import { type ContainerPositions, removeOurKeys } from "./containers.ts";
 import { permittedEdits } from "./edits.ts";
+import { containersIn, hideContainers } from "./hide.ts";
 import { type PodReview, podAt, podReviewOf } from "./review.ts";
 import { podChangeOf, watchReads } from "./updates.ts";
 import { isOwned, podIn, type Workload, workloadOf } from "./workloads.ts";
@@ -32,11 +34,12 @@ export async function evaluatePod<Settings, State>(
   const change = podChangeOf(workload, request);
   if (change === "none") return allowed();
 
-  const decision = await runPodHandler(policy, workload, call, change === "spec");
+  const run = call.exemptions ? runWithExemptions : runPodHandler;
+  const decision = await run(policy, workload, call, change === "spec");
   // A policy about labels alone must not stop an older Pod from getting a new image or a debug container.
   const excusesOld = change === "metadata" || decision.readsOnlyMetadata;
   if (excusesOld && policy.coversCreate && decision.violations.length > 0) {
-    const old = await decisionOnStored(call, "CREATE", (create) => runPodHandler(policy, workload, create));
+    const old = await decisionOnStored(call, "CREATE", (create) => run(policy, workload, create));
     decision.violations = newViolations(decision.violations, old.violations);
   }
   // Nobody would see the denial of a controller's request. Anyone can forge an owner, so this is safe only if the
@@ -48,11 +51,26 @@ export async function evaluatePod<Settings, State>(
   return decision;
 }
 
+async function runWithExemptions<Settings, State>(
+  policy: PodPolicy<Settings, State>,
+  workload: Workload,
+  call: PolicyCall<Settings, State>,
+  watchesReads = false,
+): ReturnType<typeof runPodHandler> {
+  const { exemptions = new Exemptions([]) } = call;
+  const sent = sentObjectOf(call.request);
+  const { request, positions, restore } = hideContainers(call.request, sent, workload, exemptions);
+  const decision = await runPodHandler(policy, workload, { ...call, request }, watchesReads, positions);
+  const violations = exemptions.filter(decision.violations, containersIn(sent, workload));
+  return { ...decision, violations, object: decision.object && restore(decision.object) };
+}
+
 async function runPodHandler<Settings, State>(
   { phase, handler }: PodPolicy<Settings, State>,
   workload: Workload,
   call: PolicyCall<Settings, State>,
   watchesReads = false,
+  positions?: ContainerPositions,
 ): Promise<Decision & { readsOnlyMetadata: boolean }> {
   const { request } = call;
   const subject = new Subject(request, phase);
@@ -61,7 +79,7 @@ async function runPodHandler<Settings, State>(
     : undefined;
   const hasStoredPod = podAt(request.oldObject ?? undefined, workload.podPath) !== undefined;
   const { violations, warnings } = await runHandler(call, subject, (review) =>
-    handler(podReviewOf(review, subject, workload, hasStoredPod)),
+    handler(podReviewOf(review, subject, workload, hasStoredPod, positions)),
   );
   const readsOnlyMetadata = read?.has("metadata") === true && !read.has("spec");
   if (phase === "validate") return { violations, warnings, readsOnlyMetadata };

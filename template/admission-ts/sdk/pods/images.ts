@@ -61,6 +61,14 @@ export function isImageFrom({ repository }: Image, prefix: string): boolean {
   return repository === prefix || repository.startsWith(prefix.endsWith("/") ? prefix : `${prefix}/`);
 }
 
+/**
+ * The spellings of an image that a pattern is matched against. A digest is always part of them, because a runtime
+ * ignores the tag beside it.
+ */
+export function fullNamesOf({ repository, tag = "", digest }: Image): string[] {
+  return digest ? [`${repository}:${tag}@${digest}`, `${repository}@${digest}`] : [`${repository}:${tag}`];
+}
+
 /** If the first segment does not look like a host, it is an account on the default registry. */
 function looksLikeHost(step: string): boolean {
   return step === "localhost" || /[.:A-Z]/.test(step);

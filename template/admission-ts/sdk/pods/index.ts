@@ -1,4 +1,5 @@
 export type { Container, ContainerRole, PodContainer, PodSpec } from "./containers.ts";
+export { type ImageUse, imagesOf } from "./image-uses.ts";
 export { type Image, imagePrefixSchema, isImageFrom, parseImage } from "./images.ts";
 export { labelKeySchema } from "./label-key.ts";
 export { mutatePods, type PodOptions, validatePods } from "./policies.ts";

@@ -6,7 +6,7 @@ import { lazyFields } from "../lazy-fields.ts";
 import { type ObjectReview, type Review, withObjects } from "../review.ts";
 import type { Subject } from "../subject.ts";
 import { type AnyObject, hasShape, type ObjectMeta, type Wire } from "../wire.ts";
-import { containersOf, type PodContainer, type PodSpec } from "./containers.ts";
+import { type ContainerPositions, containersOf, type PodContainer, type PodSpec } from "./containers.ts";
 import type { Workload } from "./workloads.ts";
 
 export type Toleration = Wire<V1Toleration>;
@@ -42,6 +42,7 @@ interface PodSource {
   subject: Subject;
   podPath: string[];
   isStored: boolean;
+  positions?: ContainerPositions | undefined;
 }
 
 export function podAt(object: JsonObject | undefined, podPath: string[]): Pod | undefined {
@@ -75,7 +76,7 @@ function pathIn(podPath: string[], field: string): string {
 // Each part is read when the handler asks for it, so `containers` includes one that the handler has just added.
 const withPartFields = lazyFields({
   containers: (source: PodSource) =>
-    containersOf(specOf(source), pathIn(source.podPath, "spec"), source.subject.placeholders),
+    containersOf(specOf(source), pathIn(source.podPath, "spec"), source.subject.placeholders, source.positions),
   spec: specOf,
   labels: (source: PodSource) => mapOf(source, "labels"),
   annotations: (source: PodSource) => mapOf(source, "annotations"),
@@ -90,8 +91,9 @@ export function podReviewOf<Settings, State>(
   subject: Subject,
   { podPath }: Workload,
   hasStoredPod: boolean,
+  positions?: ContainerPositions,
 ): PodReview<Settings, State> {
   const oldPod = hasStoredPod ? withParts({}, { subject, podPath, isStored: true }) : undefined;
   const withOld = Object.assign(withObjects<AnyObject, Settings, State>(review, subject), { oldPod });
-  return withParts(withOld, { subject, podPath, isStored: false });
+  return withParts(withOld, { subject, podPath, isStored: false, positions });
 }

@@ -3,7 +3,7 @@
 import type { FunctionDescription } from "../../protocol/description-schema.ts";
 import type { Policy } from "../../sdk/policy.ts";
 import type { Config } from "../config.ts";
-import { describePolicies, type LoadedFunction, loadFunction, policiesIn } from "../function.ts";
+import { describeFunction, type LoadedFunction, loadFunction, policiesIn } from "../function.ts";
 import { HttpError } from "../http-error.ts";
 import type { Log } from "../log.ts";
 import { withDeadline } from "./time-limit.ts";
@@ -43,7 +43,7 @@ export class Member {
   /** Runs no set-up. */
   async describe(): Promise<FunctionDescription> {
     const policies = await this.#importPolicies();
-    return { policies: this.#within(() => describePolicies(policies)), digest: this.#definition.digest };
+    return { ...this.#within(() => describeFunction(policies)), digest: this.#definition.digest };
   }
 
   start(): Promise<LoadedFunction> {

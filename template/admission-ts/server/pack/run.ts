@@ -74,7 +74,7 @@ async function ask(
   deadline: number,
   { members, phase, uid }: Run,
 ): Promise<Asked> {
-  const { name, params = "", podTemplate } = entry;
+  const { name, params = "", podTemplate, exemptions } = entry;
   const member = members.get(name);
   if (member === undefined) return { reply: { ms: 0, error: missingMember(name) } };
   const start = performance.now();
@@ -82,7 +82,15 @@ async function ask(
   if (limitMs < 1) return { reply: { ms: 0, timedOutAfterMs: 0 } };
   const elapsed = () => Math.round((performance.now() - start) * 1000) / 1000;
   try {
-    const invocation = { phase, params, podTemplate, wantsDetails: true, uid, deadline: new Deadline(limitMs) };
+    const invocation = {
+      phase,
+      params,
+      podTemplate,
+      exemptions,
+      wantsDetails: true,
+      uid,
+      deadline: new Deadline(limitMs),
+    };
     const admitted = await withDeadline(start + limitMs, () =>
       member.use((loaded) => loaded.admit(request, invocation)),
     );
