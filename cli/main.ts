@@ -34,6 +34,10 @@ const SUBCOMMANDS = {
   scan: { summary: "Check what already runs in a cluster", load: () => import("./commands/scan.ts") },
   doctor: { summary: "Find what is wrong with an installation", load: () => import("./commands/doctor.ts") },
   proxy: { summary: "Run the proxy", load: () => import("./commands/proxy.ts") },
+  "scheduled-scan": {
+    summary: "Run the scan of --scan-schedule, in its Pod",
+    load: () => import("./commands/scheduled-scan.ts"),
+  },
 };
 
 const program = new Command("faas-admit")

@@ -9,6 +9,7 @@ import { deleteObject, describeObject, isWebhookConfiguration } from "../install
 import { type Prepared, prepare } from "../install/live/prepare.ts";
 import { unusedContent } from "../install/live/revisions.ts";
 import { waitForOldPods, waitForRollout } from "../install/live/rollout.ts";
+import { unwantedScanObjects } from "../install/live/scan-objects.ts";
 import { describeGuarded, describePolicies } from "../install/live/summary.ts";
 import { timeoutMsOf, timeoutOption } from "../install/live/timeout.ts";
 import { verify } from "../install/live/verify.ts";
@@ -54,9 +55,11 @@ async function install(flags: Flags): Promise<void> {
   const objects = installationObjects(plan);
   const changes = new Changes(client, Object.keys(plan.referencedVariables));
   const needed = await changes.preview(objects);
-  if (needed.length === 0) await say("Every object is up to date.");
+  const unwanted = await unwantedScanObjects(client, namespace, objects);
+  if (needed.length + unwanted.length === 0) await say("Every object is up to date.");
   if (flags.dryRun) {
     for (const { action, object } of needed) await say(`  would ${action} ${describeObject(object)}`);
+    for (const object of unwanted) await say(`  would delete ${describeObject(object)}`);
     return say("This was a dry run. Nothing was changed.");
   }
 
@@ -87,6 +90,8 @@ async function install(flags: Flags): Promise<void> {
     if (finding.level === "ok") await say(`It works: ${finding.message}.`);
     else note(`warning: ${finding.message}\n  fix: ${finding.fix}`);
   }
+  for (const object of unwanted)
+    if (await deleteObject(client, object)) await say(`  deleted ${describeObject(object)}`);
   for (const object of await unusedContent(client, namespace, objects)) {
     if (await deleteObject(client, object))
       await say(`  deleted ${describeObject(object)}, which no kept revision uses`);

@@ -1,9 +1,10 @@
-// The proxy alone, as one file. The standalone layout ships it in ConfigMaps.
+// The proxy and the scheduled scan, as one file. The standalone layout ships it in ConfigMaps.
 import { Command } from "commander";
 import { InputError } from "#protocol";
-import { define } from "../commands/proxy.ts";
 import { EXIT, printError } from "../terminal/output.ts";
 
+const isScan = process.argv.at(-1) === "scheduled-scan";
+const { define } = await (isScan ? import("../commands/scheduled-scan.ts") : import("../commands/proxy.ts"));
 const command = new Command();
 define(command);
 try {

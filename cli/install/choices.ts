@@ -9,6 +9,7 @@ import { DEFAULT_PORTS, DEFAULT_REPLICAS, type Ports } from "./defaults.ts";
 import { type Definition, readDefinitions } from "./definitions.ts";
 import type { InstallFlags } from "./flags.ts";
 import { portsOf } from "./ports.ts";
+import { scanScheduleOf } from "./scan-schedule.ts";
 
 export interface Choices {
   namespace: string;
@@ -35,6 +36,7 @@ export interface Choices {
   ports: Ports;
   hostNetwork: boolean;
   isOpenShift: boolean;
+  scanSchedule?: string | undefined;
 }
 
 export const DEFAULT_VARIABLES = {
@@ -122,6 +124,7 @@ export async function withFlags(flags: InstallFlags, base: Choices): Promise<Cho
     ports: portsOf(flags, base.ports, { hostNetwork, isStandalone }),
     hostNetwork,
     isOpenShift: flags.openshift ?? base.isOpenShift,
+    scanSchedule: scanScheduleOf(flags.scanSchedule, base.scanSchedule),
   };
 }
 

@@ -29,6 +29,7 @@ export interface InstallFlags {
   clientCaFile?: string;
   aggregated?: boolean;
   networkPolicies?: string;
+  scanSchedule?: string;
 }
 
 const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -60,6 +61,7 @@ export function addInstallFlags(command: Command): void {
     .option("--no-host-network", "use the Pod network (the default)")
     .option("--openshift", "let OpenShift assign the user id")
     .optionsGroup("Variants:")
+    .option("--scan-schedule <cron>", 'add a CronJob that publishes reports, such as "0 * * * *"; "" removes it')
     .option("--static", "include the webhooks, and give the proxy no access to the API server")
     .addOption(
       exclusive("--tls-secret <name>", "with --static: your Secret that has tls.crt and tls.key", ["certManager"]),

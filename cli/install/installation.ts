@@ -21,6 +21,7 @@ import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import { networkPolicies } from "./network-policies.ts";
 import type { Plan } from "./plan.ts";
 import { rbacObjects } from "./rbac.ts";
+import { scanObjects } from "./scheduled-scan.ts";
 import { configMapsOf, workloadObjects } from "./workload.ts";
 
 export function installationObjects(plan: Plan): Manifest[] {
@@ -34,6 +35,7 @@ export function installationObjects(plan: Plan): Manifest[] {
     ...(certificate.from === "cert-manager" ? certManagerObjects(namespace, certificate.issuer) : []),
     ...configMapsOf(plan),
     ...workloadObjects(plan),
+    ...scanObjects(plan),
     ...(apiServerCidrs ? networkPolicies(plan, apiServerCidrs) : []),
     ...(plan.settings.aggregated ? [apiService(plan)] : []),
     ...PHASES.map((phase) => webhookConfiguration(phase, plan)),

@@ -11,6 +11,7 @@ import { readRouteDefaults, splitFunctionName } from "#engine";
 import { serviceAt } from "../cluster/service-address.ts";
 import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
+import { SCAN_POD_LABELS } from "./scan-schedule.ts";
 
 const API_VERSION = "networking.k8s.io/v1";
 
@@ -42,7 +43,13 @@ export function networkPolicies(plan: Plan, apiServerCidrs: string[]): Manifest<
 }
 
 /** Selects only the routed functions, because unrelated functions may run in the same namespace. */
-function functionPolicies({ table, variables, namespace, isStandalone }: Plan): Manifest<NetworkPolicy>[] {
+function functionPolicies({
+  table,
+  variables,
+  namespace,
+  isStandalone,
+  scanSchedule,
+}: Plan): Manifest<NetworkPolicy>[] {
   if (isStandalone) return [];
   const { functionNamespace } = readRouteDefaults(variables);
   const functions = [...new Set(table.all.map((route) => route.pack?.name ?? route.function))].map((name) =>
@@ -52,6 +59,7 @@ function functionPolicies({ table, variables, namespace, isStandalone }: Plan): 
   const from = [
     inNamespace(gateway?.namespace ?? "openfaas"),
     { ...inNamespace(namespace), podSelector: { matchLabels: LABELS } },
+    ...(scanSchedule ? [{ ...inNamespace(namespace), podSelector: { matchLabels: SCAN_POD_LABELS } }] : []),
   ];
   return [...new Set(functions.map((each) => each.namespace))].map((home) => {
     const values = functions.filter((each) => each.namespace === home).map(({ name }) => name);

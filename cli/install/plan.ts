@@ -5,8 +5,10 @@ import { type ApiResource, knownResources } from "#protocol";
 import { readSettings } from "#proxy";
 import { completeRoutes } from "../coverage/complete-routes.ts";
 import { type Catalogue, readCatalogue } from "../local/catalogue.ts";
+import type { Rights } from "../lookups/rights.ts";
 import { functionsToPack } from "../pack/select.ts";
 import type { Choices } from "./choices.ts";
+import { scanRightsOf } from "./scan-rights.ts";
 import { buildCode, type Code, sidecarVariables } from "./standalone.ts";
 
 export interface Plan extends Choices, Code {
@@ -16,6 +18,7 @@ export interface Plan extends Choices, Code {
   environment: Record<string, string | undefined>;
   table: RouteTable;
   settings: ClusterSettings;
+  scanRights: Rights | undefined;
 }
 
 /** `resources` are the cluster's. Without a cluster, the built-in kinds and those of --crd are known. */
@@ -52,6 +55,7 @@ export async function planOf(
     environment,
     table,
     settings,
+    scanRights: choices.scanSchedule ? await scanRightsOf(choices, table, resources) : undefined,
     ...(await buildCode(choices, table, catalogue)),
   };
 }

@@ -33,21 +33,26 @@ export interface KnownCluster {
 }
 
 export class LookupServer implements NamespaceSource {
-  /** The path is a secret, because other users of this machine can reach loopback too. */
-  readonly #path = `/${randomUUID()}/`;
+  readonly #url: URL;
   readonly #server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
-    if (request.url !== this.#path) return void response.writeHead(404).end();
+    if (request.url !== this.#url.pathname) return void response.writeHead(404).end();
     const answer = await this.#answer(request).catch((error: unknown) => ({ error: messageOf(error) }));
     response.end(stringifyJson({ revision: this.#revision, holdsSubject: this.#cluster?.holdsSubjects, ...answer }));
   });
   #cluster: KnownCluster | undefined;
   #revision = 0;
 
+  /** The default has a secret path, because other users of this machine can reach loopback too. In a Pod they cannot. */
+  constructor(url = `http://127.0.0.1:0/${randomUUID()}/`) {
+    this.#url = new URL(url);
+  }
+
   /** Returns the URL to give to the functions. */
   async listen(): Promise<string> {
-    await once(this.#server.listen(0, "127.0.0.1"), "listening");
+    const { hostname, port, pathname } = this.#url;
+    await once(this.#server.listen(Number(port), hostname), "listening");
     const address = this.#server.address();
-    return `http://127.0.0.1:${typeof address === "object" ? address?.port : ""}${this.#path}`;
+    return `http://${hostname}:${typeof address === "object" ? address?.port : ""}${pathname}`;
   }
 
   async labelsOf(namespace: string): Promise<Json | undefined> {

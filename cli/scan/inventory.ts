@@ -6,6 +6,7 @@ import { type RouteTable, readRouteDefaults, readVariables } from "#engine";
 import { ApiError, type ClusterClient, type Collection, listItems, listNamespaces, pathOf, sizeOf } from "#kube";
 import {
   type AdmissionRequest,
+  type ApiResource,
   type Catalog,
   InputError,
   isJsonObject,
@@ -87,16 +88,16 @@ async function discoveryErrors(client: ClusterClient, table: RouteTable, catalog
     );
 }
 
+export function isRoutedOnCreate(table: RouteTable, resource: ApiResource): boolean {
+  if (resource.subresource !== "" || !resource.operations.includes("CREATE")) return false;
+  return PHASES.some((phase) => table.routesFor(phase, { ...resource, operation: "CREATE" }).length > 0);
+}
+
 function routedResources(table: RouteTable, resources: ServedResource[]): ServedResource[] {
   for (const { route, kind } of unregistrableKinds(table, resources)) {
     note(`${route.source}: the cluster sends no kind ${kind.text} to webhooks`);
   }
-  const routed = resources.filter(
-    (resource) =>
-      resource.isListable &&
-      resource.operations.includes("CREATE") &&
-      PHASES.some((phase) => table.routesFor(phase, { ...resource, operation: "CREATE" }).length > 0),
-  );
+  const routed = resources.filter((resource) => resource.isListable && isRoutedOnCreate(table, resource));
   const names = routed.map(qualifiedName);
   // Two groups serve the same Events.
   return routed
@@ -115,7 +116,11 @@ async function namespaceFilter(client: ClusterClient, { namespace: named, namesp
     return { isWanted: () => true, isSelected: (namespace?: string) => named.includes(namespace ?? "") };
   }
   const { EXEMPT_NAMESPACES } = readVariables({ EXEMPT_NAMESPACES: exemptNamespacesSchema }, process.env);
-  const exempt = new Set([...EXEMPT_NAMESPACES, NAME, readRouteDefaults(process.env).functionNamespace]);
+  const exempt = new Set([
+    ...EXEMPT_NAMESPACES,
+    process.env.POD_NAMESPACE || NAME,
+    readRouteDefaults(process.env).functionNamespace,
+  ]);
   note(`Left out, as no policy applies there: ${[...exempt].sort().join(", ")}`);
   const selected = namespaceSelector ? await listNamespaces(client, namespaceSelector) : undefined;
   if (selected?.length === 0) note("--namespace-selector: no namespace matches");

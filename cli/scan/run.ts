@@ -1,4 +1,5 @@
 // One scan, from a terminal or on a schedule.
+import type { RouteTable } from "#engine";
 import { type ClusterClient, Discovery } from "#kube";
 import type { ApiResource } from "#protocol";
 import type { Baseline } from "../baseline/baseline.ts";
@@ -16,6 +17,10 @@ export interface ScanOptions extends ScopeFlags {
   replaces: "none" | "selected namespaces" | "all";
   noteGaps?(resources: ApiResource[]): void;
   baseline?: Baseline;
+  /** The routes whose kinds are listed. Default: those of the evaluator. */
+  listed?: RouteTable;
+  /** What has already gone wrong, so that the scan is partial. */
+  errors?: string[];
 }
 
 /** Returns the exit code. */
@@ -23,7 +28,9 @@ export async function runScan(client: ClusterClient, evaluator: Evaluator, optio
   const catalog = await new Discovery(client).refresh();
   const { resources } = catalog;
   options.noteGaps?.(resources);
-  const { size, requests, errors, isSelected } = await takeInventory(client, evaluator.table, catalog, options);
+  const table = options.listed ?? evaluator.table;
+  const { size, requests, errors, isSelected } = await takeInventory(client, table, catalog, options);
+  errors.push(...(options.errors ?? []));
   const context = { client, resources, namespaces: options.namespace, errors };
   const printers = await Promise.all(options.printers.map((open) => open(context)));
 

@@ -117,6 +117,18 @@ rbac:
   # Added to the proxy's ClusterRole.
   extraRules: []
 
+# A CronJob that evaluates what already runs, and publishes reports. The cluster needs the CRDs of a report API.
+scan:
+  # Such as "0 * * * *". With "", there is no scan.
+  schedule: ""
+  # What its account may read. It must be able to list each routed kind.
+  rules:
+    - { apiGroups: [""], resources: [pods, replicationcontrollers], verbs: [list] }
+    - { apiGroups: [apps], resources: [daemonsets, deployments, replicasets, statefulsets], verbs: [list] }
+    - { apiGroups: [batch], resources: [cronjobs, jobs], verbs: [list] }
+  # Added to those: for other routed kinds, and for what the policies of a pack look up.
+  extraRules: []
+
 # Needs the Prometheus Operator.
 serviceMonitor:
   enabled: false

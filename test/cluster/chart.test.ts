@@ -50,7 +50,8 @@ const template = (namespace = "faas-admit") => ["template", "any-name", CHART, "
 /** By kind and name. The order of the objects, and of a container's variables, makes no difference. */
 function objectsIn(text: string) {
   const objects = parseAllDocuments(text).flatMap((document) => document.toJS() ?? []);
-  for (const { spec } of objects.filter(({ kind }) => kind === "Deployment")) {
+  for (const object of objects.filter(({ kind }) => kind === "Deployment" || kind === "CronJob")) {
+    const { spec } = object.spec.jobTemplate ?? object;
     spec.template.spec.containers[0].env.sort((left, right) => left.name.localeCompare(right.name));
     // Only `faas-admit install` reads these.
     delete spec.template.metadata.annotations;
@@ -73,6 +74,25 @@ describe.runIf(hasHelm)("the chart's output", () => {
         file("routes.yaml"),
         "--mutating-function",
         "created-by",
+      ],
+    ],
+    [
+      "with a scan",
+      { scan: { schedule: "@daily" }, certificate: { certManager: { enabled: true } } },
+      ["--scan-schedule", "@daily", "--cert-manager"],
+    ],
+    [
+      "with a pack and a scan",
+      { scan: { schedule: "0 * * * *" }, pack: { enabled: true }, routes: ROUTES },
+      [
+        "--scan-schedule",
+        "0 * * * *",
+        "--image",
+        PROXY_IMAGE,
+        "--pack-image",
+        PACK_IMAGE,
+        "--routes",
+        file("routes.yaml"),
       ],
     ],
     ["with cert-manager", { certificate: { certManager: { enabled: true } } }, ["--cert-manager"]],

@@ -95,6 +95,17 @@ test("a failed or partial scan removes nothing", async () => {
   expect(await reportedResults(cluster, "openreports.io")).toEqual(A_AND_B);
 });
 
+test("a scheduled scan calls the gateway as the proxy does, and fails if a function does", async () => {
+  const gateway = await startMockGateway({ broken: answering(500, "out of order") });
+  onTestFinished(gateway.close);
+  const env = { KUBECONFIG: cluster.kubeconfig, GATEWAY_URL: gateway.url, FUNCTION_NAME: "broken", DEFAULT_KINDS: "*" };
+  const { code, stderr } = await faasAdmit(["scheduled-scan"], { env });
+  expect(stderr).toMatch(
+    /0 written, 2 unchanged, 0 removed.*2 objects: 0 allowed, 0 denied, 2 could not be evaluated/s,
+  );
+  expect(code).toBe(2);
+});
+
 test("an API group that is down fails only a scan whose routes may be for it", async () => {
   const path = "/apis/apiregistration.k8s.io/v1/apiservices";
   const spec = { group: "down.example.com", version: "v1", groupPriorityMinimum: 1, versionPriority: 1 };

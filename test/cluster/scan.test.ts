@@ -56,11 +56,15 @@ test("the table has a row for each reason, and a clean scan has none", async () 
 
 test("prints a PolicyReport for each namespace that is selected", async () => {
   const { stdout } = await scan("--function", "requiredlabel", "--namespace-selector", "team=2", "-o", "policy-report");
-  const [report, ...others] = parseAllDocuments(stdout).map((document) => document.toJS());
-  expect(others).toEqual([]);
-  expect(report).toMatchObject({ kind: "PolicyReport", metadata: { namespace: "team-2" } });
-  expect(report.summary).toEqual({ pass: 900, fail: 100, warn: 0, error: 0, skip: 0 });
-  const failed = report.results.map(({ resources: [{ namespace, name }] }) => `${namespace}/${name}`);
+  const reports = parseAllDocuments(stdout).map((document) => document.toJS());
+  expect(reports).toMatchObject(
+    ["faas-admit", "faas-admit-2"].map((name) => ({ kind: "PolicyReport", metadata: { name, namespace: "team-2" } })),
+  );
+  const total = (result: string) => reports.reduce((sum, { summary }) => sum + summary[result], 0);
+  expect(["pass", "fail", "warn", "error", "skip"].map(total)).toEqual([900, 100, 0, 0, 0]);
+  const failed = reports
+    .flatMap(({ results }) => results.filter(({ result }) => result === "fail"))
+    .map(({ resources: [{ namespace, name }] }) => `${namespace}/${name}`);
   expect(failed.sort()).toEqual(bad.filter((name) => name.startsWith("team-2/")));
 });
 

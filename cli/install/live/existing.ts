@@ -12,6 +12,7 @@ import { DEFAULT_PORTS, DEFAULT_REPLICAS } from "../defaults.ts";
 import type { Definition } from "../definitions.ts";
 import { RECORDED } from "../workload.ts";
 import { collectionPath } from "./objects.ts";
+import { installedSchedule } from "./scan-objects.ts";
 
 const words = z.array(z.string()).default([]);
 const configurationSchema = z.object({ webhooks: z.array(storedWebhookSchema).default([]) });
@@ -62,6 +63,7 @@ export async function existingChoices(client: ClusterClient, namespace: string, 
     },
     hostNetwork: deployed.hostNetwork,
     isOpenShift: annotations[RECORDED.openShift] === "true",
+    scanSchedule: await installedSchedule(client, namespace),
   };
 }
 

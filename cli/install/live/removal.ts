@@ -5,7 +5,9 @@ import { type ClusterClient, listItems } from "#kube";
 import { type JsonObject, jsonObjectSchema, valueAt } from "#protocol";
 import { CA_NAME, ISSUED_SECRET } from "../cert-manager.ts";
 import { ROUTES_CONFIG_MAP } from "../mounts.ts";
+import { SCAN_NAME } from "../scan-schedule.ts";
 import { collectionPath, isOurs, listOurs, type ObjectReference, objectPath, storedSchema } from "./objects.ts";
+import { unwantedScanObjects } from "./scan-objects.ts";
 
 const RBAC = "rbac.authorization.k8s.io/v1";
 
@@ -75,6 +77,7 @@ export async function findInstalled(client: ClusterClient, namespace: string): P
     ...(namesOurService(await client.find(objectPath(apiService), jsonObjectSchema), ["spec", "service"], namespace)
       ? [apiService]
       : []),
+    ...(await unwantedScanObjects(client, namespace)),
     ...inNamespace.flat(),
     ...networkPolicies.filter(({ metadata }) => metadata.name === `${wideName}-functions`),
     // The user and cert-manager create the first three, so they lack our label.
@@ -102,6 +105,7 @@ async function findOtherObject(client: ClusterClient, namespace: string, ours: O
     for await (const item of listItems(client, { path: collectionPath(apiVersion, kind, namespace) })) {
       const stored = storedSchema.parse(item);
       const object = reference(apiVersion, kind, stored.metadata.name, namespace);
+      if (stored.metadata.labels?.["app.kubernetes.io/name"] === SCAN_NAME) continue;
       if (!isOurs(stored) && !paths.has(objectPath(object)) && !IN_EVERY_NAMESPACE.test(object.metadata.name))
         return object;
     }
