@@ -1,11 +1,11 @@
 // Reads what the user names: a file as it is, and a folder as a repository that holds more than manifests.
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import type { Document } from "../files/document.ts";
 import { Collector, documentsOf, readManifestText } from "../files/read.ts";
 import { nameOf, STANDARD_INPUT } from "../files/sources.ts";
 import { withHelmSources } from "./helm-sources.ts";
 import { excludeRules, matchesRules } from "./ignore-rules.ts";
-import { planBuilds, readKustomizations } from "./kustomizations.ts";
+import { KUSTOMIZATION_NAMES, planBuilds, readKustomizations } from "./kustomizations.ts";
 import { ifAnyManifest } from "./manifest-shape.ts";
 import { Skipped } from "./skipped.ts";
 import { isFolder, type WalkOptions, walk } from "./walk.ts";
@@ -41,21 +41,20 @@ export async function readRepository<Item>(
     if (isKustomizeInput(resolve(file))) return skipped.add(file, "kustomize");
     const isEmpty = await collector.add(async () => {
       const text = await readManifestText(file);
-      return ifAnyManifest(documentsOf(text, file), text);
+      const documents = documentsOf(text, file);
+      // A kustomization needs no apiVersion. One that is broken must not pass for some other file.
+      return KUSTOMIZATION_NAMES.includes(basename(file)) ? documents : ifAnyManifest(documents, text);
     });
     if (isEmpty) skipped.add(file, "other");
   }
 
   async function readChart(folder: string): Promise<void> {
     const { renderChart } = await import("./render-chart.ts");
-    await collector.add(async () => {
-      const documents = await renderChart(folder, options.namespace);
-      if (documents === undefined) skipped.add(folder, "library");
-      return documents ?? [];
-    });
+    if (await collector.add(() => renderChart(folder, options.namespace))) skipped.add(folder, "empty");
   }
 
   for (const path of paths) {
+    skipped.remove(path);
     const found = contents.get(path);
     if (found) {
       collector.errors.push(...found.errors);
@@ -66,7 +65,7 @@ export async function readRepository<Item>(
   }
   for (const { file } of overlays) {
     const { renderOverlay } = await import("./render-overlay.ts");
-    await collector.add(() => renderOverlay(file));
+    if (await collector.add(() => renderOverlay(file))) skipped.add(file, "empty");
   }
   const result = collector.finish();
   skipped.report(options);

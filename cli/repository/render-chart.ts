@@ -7,11 +7,11 @@ import { readText } from "../files/sources.ts";
 import { withHelmSources } from "./helm-sources.ts";
 import { outputOf } from "./programs.ts";
 
-/** Renders a chart with its default values. Returns undefined for a library chart, which has no objects. */
-export async function renderChart(folder: string, namespace = "default"): Promise<Iterable<Document> | undefined> {
+/** Renders a chart with its default values. Helm refuses a library chart, which has no objects. */
+export async function renderChart(folder: string, namespace = "default"): Promise<Iterable<Document>> {
   const chartFile = join(folder, "Chart.yaml");
   const [chart] = documentsOf(await readText(chartFile), chartFile);
-  if (valueAt(chart?.value, "type") === "library") return undefined;
+  if (valueAt(chart?.value, "type") === "library") return [];
   // A chart's tests are not deployed with it, and often have random names that no baseline could match.
   const text = await outputOf("helm", ["template", resolve(folder), "--skip-tests", "--namespace", namespace], folder);
   return withHelmSources(documentsOf(text, `the output of helm for ${folder}`), text, (template) => {

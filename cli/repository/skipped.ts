@@ -1,4 +1,5 @@
 // What `check` leaves out of a folder. Nothing is left out without a word.
+import { join } from "node:path";
 import { note } from "../terminal/output.ts";
 import { counted } from "../terminal/text.ts";
 
@@ -10,7 +11,7 @@ const REASONS = {
   link: "linked to a folder",
   other: "with no manifest",
   templates: "with Helm templates",
-  library: "with a library chart",
+  empty: "with nothing to render",
   kustomize: "with Kustomize patches or settings",
 };
 
@@ -21,6 +22,11 @@ export class Skipped {
 
   add(path: string, reason: SkipReason): void {
     this.#paths.set(path, reason);
+  }
+
+  /** For a path that the user names, beside a folder that contains it. */
+  remove(path: string): void {
+    this.#paths.delete(join(path, "."));
   }
 
   report({ verbose, render }: { verbose?: boolean; render?: boolean }): void {

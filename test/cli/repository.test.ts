@@ -72,6 +72,15 @@ test("a named file that is no manifest is an error, and so is a folder with noth
   });
 });
 
+test("a broken kustomization is an error, and a hidden folder that is named is not skipped", async () => {
+  const { check } = repository({ "kustomization.yaml": "resources: [", ".deploy/a.yaml": GOOD });
+  expect(await check([".", "./.deploy/"])).toEqual({
+    code: 2,
+    stdout: expect.stringContaining("1 allowed"),
+    stderr: expect.stringMatching(/^faas-admit: kustomization.yaml:1: not valid YAML/),
+  });
+});
+
 test("a stray document is an error, and the manifests around it are evaluated", async () => {
   const { check } = repository({ "a.yaml": `${GOOD}${BAD}---\nfoo: bar\n${GOOD}` });
   expect(await check(["a.yaml"])).toEqual({

@@ -40,7 +40,7 @@ test.runIf(has("helm"))("renders the chart that helm creates, and names the temp
     expect.stringContaining("from chart)"),
   ]);
   expect(stdout).not.toContain("test-connection");
-  expect(stderr).toContain("1 with a library chart");
+  expect(stderr).toContain("1 with nothing to render");
   expect(code).toBe(1);
 
   writeFiles(path, { "chart/templates/pod.yaml": '{{ fail "set a value" }}' });
