@@ -30,6 +30,15 @@ export function filesAt(path: string): string[] {
   }
 }
 
+/** False also for a path that cannot be examined. Reading it as a file then reports the cause. */
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 export function entriesOf(folder: string): Dirent[] {
   return readdirSync(folder, { withFileTypes: true }).sort((left, right) => (left.name < right.name ? -1 : 1));
 }

@@ -35,6 +35,12 @@ export function excludeRules(globs: string[], folder: string): Rules[] {
   );
 }
 
+/** For the files that are named on the command line. */
+export function fileMatcher(globs: string[]): (file: string) => boolean {
+  const rules = excludeRules(globs, ".");
+  return (file) => matchesRules(rules, file, false);
+}
+
 export function gitRulesIn(folder: string): Rules[] {
   const file = join(folder, ".gitignore");
   return lstatSync(file, { throwIfNoEntry: false })?.isFile() ? [rulesOf(folder, readFileSync(file, "utf8"))] : [];

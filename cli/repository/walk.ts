@@ -1,7 +1,7 @@
 // Finds the files, charts and kustomizations in a folder.
-import { type Dirent, statSync } from "node:fs";
+import type { Dirent } from "node:fs";
 import { join, resolve } from "node:path";
-import { entriesOf, fileError, hasManifestExtension } from "../files/sources.ts";
+import { entriesOf, fileError, hasManifestExtension, isFolder } from "../files/sources.ts";
 import { trackedPaths } from "./git.ts";
 import { excludeRules, gitRulesAbove, gitRulesIn, matchesRules, type Rules } from "./ignore-rules.ts";
 import { KUSTOMIZATION_NAMES } from "./kustomizations.ts";
@@ -70,13 +70,4 @@ export function walk(root: string, { exclude = [], render }: WalkOptions, skippe
 
 function isLinkToFolder(path: string, entry: Dirent): boolean {
   return entry.isSymbolicLink() && isFolder(path);
-}
-
-/** False also for a path that cannot be examined. Reading it as a file then reports the cause. */
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
 }
