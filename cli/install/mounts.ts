@@ -5,6 +5,7 @@ import { ISSUED_SECRET } from "./cert-manager.ts";
 import { codeConfigMaps, contentConfigMap } from "./code.ts";
 import { type Manifest, objectHead } from "./metadata.ts";
 import type { Plan } from "./plan.ts";
+import { TRUSTED_ROOTS_FOLDER } from "./trusted-roots.ts";
 
 export const ROUTES_CONFIG_MAP = `${NAME}-routes`;
 const ROUTES_KEY = "routes.yaml";
@@ -22,6 +23,7 @@ export const VOLUME_NAMES = [
   "proxy-tmp",
   "pack-code",
   "pack-tmp",
+  "trusted-roots",
 ] as const;
 
 export interface Mount {
@@ -61,7 +63,14 @@ export function proxyMounts(plan: Plan): Mount[] {
 
 /** The pack never gets the proxy's token or key. Like a function under OpenFaaS, it may write to /tmp. */
 export function packMounts(plan: Plan): Mount[] {
-  return plan.isStandalone ? [...codeMounts("pack", plan), tmpMount("pack")] : [];
+  return plan.isStandalone ? [...codeMounts("pack", plan), tmpMount("pack"), ...trustedRootMounts(plan)] : [];
+}
+
+function trustedRootMounts({ trustedRoots }: Plan): Mount[] {
+  if (trustedRoots.length === 0) return [];
+  const sources = trustedRoots.map(({ name }) => ({ configMap: { name } }));
+  const configMaps = trustedRoots.flatMap(({ configMap }) => configMap ?? []);
+  return [{ volume: { name: "trusted-roots", projected: { sources } }, path: TRUSTED_ROOTS_FOLDER, configMaps }];
 }
 
 function routesMounts({ routes, namespace, isStandalone, isStatic }: Plan): Mount[] {

@@ -10,6 +10,7 @@ import { functionsToPack } from "../pack/select.ts";
 import type { Choices } from "./choices.ts";
 import { scanRightsOf } from "./scan-rights.ts";
 import { buildCode, type Code, sidecarVariables } from "./standalone.ts";
+import { shipTrustedRoots, type TrustedRoot } from "./trusted-roots.ts";
 
 export interface Plan extends Choices, Code {
   /** The variables that point the proxy at its sidecar. */
@@ -19,6 +20,7 @@ export interface Plan extends Choices, Code {
   table: RouteTable;
   settings: ClusterSettings;
   scanRights: Rights | undefined;
+  trustedRoots: TrustedRoot[];
 }
 
 /** `resources` are the cluster's. Without a cluster, the built-in kinds and those of --crd are known. */
@@ -34,10 +36,14 @@ export async function planOf(
   const completed = await completeRoutes({ variables: given, routes: choices.routes }, { resources, isStatic });
   const added = Object.entries(completed.variables).filter(([name]) => !Object.hasOwn(given, name));
   const variables = { ...own, ...Object.fromEntries(added) };
-  const routes =
+  const completedRoutes =
     completed.routes?.text === choices.routes?.text
       ? choices.routes
       : completed.routes && { ...completed.routes, isUsers: false };
+  const { routes, trustedRoots } =
+    isStandalone && completedRoutes
+      ? await shipTrustedRoots(completedRoutes, namespace)
+      : { routes: completedRoutes, trustedRoots: [] };
 
   const environment = { ...completed.variables, POD_NAMESPACE: namespace, AGGREGATED: String(isAggregated) };
   const settings = readSettings(environment).cluster;
@@ -51,6 +57,7 @@ export async function planOf(
       ...added.map(([name]) => name),
     ],
     routes,
+    trustedRoots,
     layoutVariables,
     environment,
     table,

@@ -40,8 +40,10 @@ export function strayImports({ inputs }: Metafile, definition: StackFunction): S
     for (const { path, original: written = path, external } of importsOf.get(file) ?? []) {
       if (external || ["faas-admit", ...TEMPLATE_PACKAGES].includes(packageOf(written))) continue;
       const target = resolve(path);
-      const isInstalled = relative(layout.handler, target).split(sep).includes("node_modules");
       const isOwn = isInside(layout.handler, target);
+      // A ready-made function is itself in node_modules, so the way from it to a package beside it does not name that.
+      const way = isOwn || isPath(written) ? relative(layout.handler, target) : target;
+      const isInstalled = way.split(sep).includes("node_modules");
       // faas-cli follows a symbolic link in the handler's folder, so the target may be anywhere.
       const staysInFolder = written.startsWith(".") && !leaves(layout.handler, file, written);
       if (!isInstalled && (isOwn || !staysInFolder)) files.add(target);

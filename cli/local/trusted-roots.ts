@@ -4,13 +4,14 @@ import { isScalar, parseDocument, visit } from "yaml";
 import { loadRoutes, type RoutesFile, splitFunctionName } from "#engine";
 import { parseJson, valueAt } from "#protocol";
 
+/** The files that the routes name, as absolute paths. */
+export function trustedRootsIn(file: RoutesFile): string[] {
+  return writtenPaths(file).map((path) => resolve(dirname(file.path), path));
+}
+
 /** Replaces each such path with what `place` returns for it. A relative path starts at the routes file's folder. */
 export function withTrustedRoots(file: RoutesFile, place: (absolutePath: string) => string): RoutesFile {
-  // The extra route is there because a file with no routes is an error by itself.
-  const given = loadRoutes({ FUNCTION_NAME: "any" }, file)
-    .admissionRoutes.filter((route) => splitFunctionName(route.function, "").name === "verify-images")
-    .map(({ params = "{}" }) => valueAt(parseJson(params), "trustedRoot"));
-  const paths = given.filter((root) => typeof root === "string" && !root.trimStart().startsWith("{"));
+  const paths = writtenPaths(file);
   if (paths.length === 0) return file;
 
   const document = parseDocument(file.text.replace(/\r\n?/g, "\n"), { merge: true, intAsBigInt: true });
@@ -21,4 +22,12 @@ export function withTrustedRoots(file: RoutesFile, place: (absolutePath: string)
     },
   });
   return { ...file, text: document.toString({ lineWidth: 0 }) };
+}
+
+function writtenPaths(file: RoutesFile): string[] {
+  // The extra route is there because a file with no routes is an error by itself.
+  const given = loadRoutes({ FUNCTION_NAME: "any" }, file)
+    .admissionRoutes.filter((route) => splitFunctionName(route.function, "").name === "verify-images")
+    .map(({ params = "{}" }) => valueAt(parseJson(params), "trustedRoot"));
+  return given.flatMap((root) => (typeof root === "string" && !root.trimStart().startsWith("{") ? root : []));
 }

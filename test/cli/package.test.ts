@@ -73,6 +73,9 @@ describe.each([
     const checked = await faasAdmit(["check", "--function", "requiredlabel"], web);
     expect(checked).toMatchObject({ code: 1, stdout: expect.stringContaining("app.kubernetes.io/name") });
 
+    // This one has packages of its own.
+    expect(await faasAdmit(["test", "verify-images"])).toMatchObject({ code: 0, stderr: "" });
+
     // With no tsconfig.json and no template yet, the types come from the package itself.
     writeFiles(project, {
       "typo.ts": 'import { validatePods } from "faas-admit";\nvalidatePods(({ spec }) => spec.hostNetwrok);',

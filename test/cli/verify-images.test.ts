@@ -1,4 +1,4 @@
-// Naming verify-images once gives both of its phases.
+// Naming verify-images once gives both of its phases, and its trusted root reaches the function.
 import { afterAll, expect, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 import { makeFolder, ROOT } from "../support/paths.ts";
@@ -87,4 +87,25 @@ test("manifests copies a route of the file, and registers both webhooks with --s
   const routes = parse(objects.find(({ data }) => data?.["routes.yaml"]).data["routes.yaml"]);
   expect(routes.mutate).toEqual([{ function: "default-memory" }, ...routes.validate]);
   expect(objects.filter(({ kind }) => kind.endsWith("WebhookConfiguration"))).toHaveLength(2);
+});
+
+test("manifests --standalone mounts the trusted root where the routes name it", async () => {
+  const objects = await manifests("--routes=policy/routes.yaml", "--standalone");
+  const routes = parse(objects.find(({ data }) => data?.["routes.yaml"]).data["routes.yaml"]);
+  const { initContainers, volumes } = objects.find(({ kind }) => kind === "Deployment").spec.template.spec;
+  const { mountPath } = initContainers[0].volumeMounts.find(({ name }) => name === "trusted-roots");
+  const [{ configMap }] = volumes.find(({ name }) => name === "trusted-roots").projected.sources;
+  const [[file, text]] = Object.entries<string>(objects.find(({ metadata }) => metadata.name === configMap.name).data);
+  expect(JSON.parse(text)).toEqual(sigstore.trustedRoot);
+  for (const { params } of [routes.validate[0], routes.mutate[1]])
+    expect(params.trustedRoot).toBe(`${mountPath}/${file}`);
+});
+
+test.each([
+  ["missing.json", "expected a file on this machine"],
+  ["stack.yaml", "expected Sigstore's trusted root"],
+])("manifests --standalone refuses the trusted root %s", async (trustedRoot, expected) => {
+  writeFiles(folder.path, { "bad.yaml": JSON.stringify({ validate: [{ ...route, params: { trustedRoot } }] }) });
+  const result = await run("manifests", "--routes=bad.yaml", "--standalone");
+  expect(result).toMatchObject({ code: 2, stdout: "", stderr: expect.stringContaining(expected) });
 });
