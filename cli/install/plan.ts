@@ -1,7 +1,7 @@
 // The checked input of the manifests. A setting that would stop the proxy at start-up is rejected here.
 import type { ClusterSettings } from "#controller";
 import { loadRoutes, type RouteTable } from "#engine";
-import { type ApiResource, knownResources } from "#protocol";
+import { type ApiResource, InputError, knownResources } from "#protocol";
 import { readSettings } from "#proxy";
 import { completeRoutes } from "../coverage/complete-routes.ts";
 import { type Catalogue, readCatalogue } from "../local/catalogue.ts";
@@ -35,7 +35,11 @@ export async function planOf(
   const given = { ...definedIn(referencedVariables), ...own, ...layoutVariables };
   const completed = await completeRoutes({ variables: given, routes: choices.routes }, { resources, isStatic });
   const added = Object.entries(completed.variables).filter(([name]) => !Object.hasOwn(given, name));
-  const variables = { ...own, ...Object.fromEntries(added) };
+  // A function that needs both phases is appended to a variable that the user has set.
+  const changed = Object.entries(completed.variables).filter(([name, value]) => given[name] !== value);
+  const [fixed, wanted] = changed.find(([name]) => referencedVariables[name] !== undefined) ?? [];
+  if (fixed) throw new InputError(`${fixed} comes from a ConfigMap or a Secret: set it there to ${wanted}`);
+  const variables = { ...own, ...Object.fromEntries(changed) };
   const completedRoutes =
     completed.routes?.text === choices.routes?.text
       ? choices.routes
