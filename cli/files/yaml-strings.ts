@@ -20,5 +20,7 @@ export function blockText({ srcToken: token, source, range }: Scalar.Parsed, tex
   const lines = new RegExp(`(?: {${indent}}.*\\n| *\\n)*`, "y");
   lines.lastIndex = text.indexOf("\n", range[0]) + 1;
   const marked = lines.exec(text)?.[0].replace(new RegExp(`^ {${indent}} +$`, "gm"), `$&${MARK}`);
-  return marked?.includes(MARK) ? CST.resolveAsScalar({ ...token, source: marked }).value.replaceAll(MARK, "") : source;
+  if (!marked?.includes(MARK)) return source;
+  // The first parse has reported the errors. As there, a comment needs no space before it.
+  return CST.resolveAsScalar({ ...token, source: marked }, false, () => {}).value.replaceAll(MARK, "");
 }

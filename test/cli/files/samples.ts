@@ -49,6 +49,7 @@ export const VALUES: [string, unknown][] = [
     { a: "  \n   \n", b: "  \n  ", c: " \n\n" },
   ],
   ["\n- |2-\n   a\n   \n- b: |1 # c\n    \n\n  d: 1", [" a\n ", { b: " \n", d: 1 }]],
+  ["|2-#comment\n    ", "  "],
   ['"a"#comment', "a"],
   ["\ta\t# tabs may separate", "a"],
   ["\n  a: 1 # comment\u0085  b: 2\r  c: 3", { a: 1, b: 2, c: 3 }],
