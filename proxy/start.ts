@@ -79,6 +79,12 @@ export async function startProxy(settings: Settings, namespaces?: NamespaceSourc
     followRoutes(liveRoutes, telemetry, background.signal);
 
     const metricsPort = await listen(probeServer, bindAddress, settings.metricsPort, "METRICS_PORT");
+    // This comes first, because a policy with look-ups reads the file as it starts.
+    const packKubeconfig = settings.environment.PACK_KUBECONFIG_FILE;
+    if (packKubeconfig) {
+      const { keepPackToken } = await import("./controller/pack-token.ts");
+      await keepPackToken(packKubeconfig, settings.environment, log, background.signal);
+    }
     if (settings.waitsForPack) {
       health.waitingFor = "the pack";
       await waitForPack(liveRoutes.table, settings.environment);

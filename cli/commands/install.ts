@@ -14,6 +14,7 @@ import { describeGuarded, describePolicies } from "../install/live/summary.ts";
 import { timeoutMsOf, timeoutOption } from "../install/live/timeout.ts";
 import { verify } from "../install/live/verify.ts";
 import { noteLimits } from "../install/notes.ts";
+import { trimRights, withStoredRules } from "../lookups/stored-rights.ts";
 import { addExamples } from "../terminal/help.ts";
 import { note, print } from "../terminal/output.ts";
 import { printableLines } from "../terminal/text.ts";
@@ -52,7 +53,7 @@ async function install(flags: Flags): Promise<void> {
   const { plan } = prepared;
   noteLimits(plan);
   await say(describePolicies(prepared).join("\n"));
-  const objects = installationObjects(plan);
+  const objects = await withStoredRules(client, namespace, installationObjects(plan));
   const changes = new Changes(client, Object.keys(plan.referencedVariables));
   const needed = await changes.preview(objects);
   const unwanted = await unwantedScanObjects(client, namespace, objects);
@@ -96,6 +97,7 @@ async function install(flags: Flags): Promise<void> {
     if (await deleteObject(client, object))
       await say(`  deleted ${describeObject(object)}, which no kept revision uses`);
   }
+  for (const line of await trimRights(client, plan)) await say(`  ${line}`);
   await say(describeGuarded(installation));
 }
 

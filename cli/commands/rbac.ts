@@ -4,7 +4,7 @@ import { CallFailure, type DescriptionOf, loadRoutes, type Route, readRouteDefau
 import { InputError, LOOKUP_SECRET_SUFFIX, type Lookup } from "#protocol";
 import { printYaml } from "../files/print-yaml.ts";
 import { readText } from "../files/sources.ts";
-import { ISSUED_SECRET } from "../install/cert-manager.ts";
+import { CA_NAME, ISSUED_SECRET } from "../install/cert-manager.ts";
 import { describeProject } from "../local/describe.ts";
 import { functionAccountObjects } from "../lookups/function-account.ts";
 import { lookupsOf, refuseProxySecrets, rightsFor } from "../lookups/rights.ts";
@@ -45,7 +45,7 @@ async function rbac(names: string[], { routes: path, pack, namespace, output }: 
     if (lookups.length > 0) byProcess.set(name, [...(byProcess.get(name) ?? []), ...lookups]);
   }
   const all = rightsFor([...byProcess.values()].flat());
-  refuseProxySecrets(all, (name) => [SECRET_NAME, ISSUED_SECRET].includes(name));
+  refuseProxySecrets(all, (name) => [SECRET_NAME, ISSUED_SECRET, CA_NAME].includes(name));
   if (output === "values") return print(printYaml({ pack: { lookups: all } }).trimEnd());
   if (byProcess.size === 0) return note("None of these functions needs a right.");
 

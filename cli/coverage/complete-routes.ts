@@ -28,7 +28,10 @@ interface Options {
 }
 
 /** Returns the inputs with a route for each kind that needs one. It says what it added, and what is still not covered. */
-export async function completeRoutes(inputs: RouteInputs, { resources, isStatic }: Options): Promise<RouteInputs> {
+export async function completeRoutes(
+  inputs: RouteInputs,
+  { resources, isStatic }: Options,
+): Promise<RouteInputs & { descriptionOf: DescriptionOf }> {
   const given = loadRoutes(inputs.variables, inputs.routes);
   const described = await describeProject(given, { packed: Boolean(inputs.variables.FUNCTION_PACK) });
   for (const route of new Map(given.admissionRoutes.map((one) => [one.function, one])).values()) {
@@ -58,5 +61,5 @@ export async function completeRoutes(inputs: RouteInputs, { resources, isStatic 
   // With --static the proxy adds nothing, so only what the routes themselves name counts.
   const inForce = isStatic ? table.map((route) => ({ ...route, policies: undefined })) : table;
   noteCoverageGaps(gapsOf(inForce, descriptionOf, resources));
-  return completed;
+  return { ...completed, descriptionOf };
 }

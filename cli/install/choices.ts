@@ -46,7 +46,7 @@ export const DEFAULT_VARIABLES = {
 
 const SET_IN_EVERY_LAYOUT =
   /^(POD_NAMESPACE|AGGREGATED|(OPTIONAL_)?ROUTES_FILE|TLS_(CERT|KEY)_FILE|CLIENT_CA_FILE|(METRICS_)?PORT)$/;
-const SET_IF_STANDALONE = /^(FUNCTION_PACK|FUNCTION_URL|WAIT_FOR_PACK)$/;
+const SET_IF_STANDALONE = /^(FUNCTION_PACK|FUNCTION_URL|WAIT_FOR_PACK|PACK_KUBECONFIG_FILE)$/;
 
 /** These are never printed, so that deleting the manifests does not delete them. */
 const SHARED_NAMESPACES = /^(default|kube-.*|openfaas|openfaas-fn)$/;

@@ -78,10 +78,10 @@ function commonFields(role: Role, mounts: Mount[], { code, isOpenShift }: Plan):
     },
     // The Pod's status then says why the container stopped.
     terminationMessagePolicy: "FallbackToLogsOnError",
-    volumeMounts: mounts.map(({ volume, path }) => ({
+    volumeMounts: mounts.map(({ volume, path, isReadOnly = !volume.emptyDir }) => ({
       name: volume.name,
       mountPath: path,
-      ...(!volume.emptyDir && { readOnly: true }),
+      ...(isReadOnly && { readOnly: true }),
     })),
   };
 }

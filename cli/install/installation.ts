@@ -1,4 +1,5 @@
 // Every object of an installation, in the order to apply them.
+
 import type { V1APIService, V1MutatingWebhook, V1MutatingWebhookConfiguration } from "@kubernetes/client-node";
 import {
   AGGREGATED_GROUP,
@@ -16,6 +17,7 @@ import {
   webhooksFor,
 } from "#controller";
 import { type AdmissionPhase, InputError, knownResources, PHASES } from "#protocol";
+import { installedRightsObjects } from "../lookups/installed-roles.ts";
 import { caInjection, certManagerObjects } from "./cert-manager.ts";
 import { LABELS, type Manifest, objectHead } from "./metadata.ts";
 import { networkPolicies } from "./network-policies.ts";
@@ -31,6 +33,7 @@ export function installationObjects(plan: Plan): Manifest[] {
   return [
     ...(plan.createNamespace ? [objectHead("v1", "Namespace", namespace, undefined, { labels })] : []),
     ...rbacObjects(plan),
+    ...installedRightsObjects(plan),
     ...objectsToFill(plan),
     ...(certificate.from === "cert-manager" ? certManagerObjects(namespace, certificate.issuer) : []),
     ...configMapsOf(plan),

@@ -1,6 +1,8 @@
 // The files of the two containers, with the ConfigMaps that they come from.
+
 import type { V1ConfigMap, V1Volume } from "@kubernetes/client-node";
 import { NAME } from "#controller";
+import { needsProxyToken } from "../lookups/installed-rights.ts";
 import { ISSUED_SECRET } from "./cert-manager.ts";
 import { codeConfigMaps, contentConfigMap } from "./code.ts";
 import { type Manifest, objectHead } from "./metadata.ts";
@@ -24,11 +26,14 @@ export const VOLUME_NAMES = [
   "pack-code",
   "pack-tmp",
   "trusted-roots",
+  "pack-token",
 ] as const;
 
 export interface Mount {
   volume: V1Volume & { name: (typeof VOLUME_NAMES)[number] };
   path: string;
+  /** Default: true for all but an emptyDir. */
+  isReadOnly?: boolean;
   /** Each variable, and the file of this volume that it points to. */
   files?: Record<string, string>;
   configMaps?: Manifest<V1ConfigMap>[];
@@ -57,13 +62,16 @@ export function proxyMounts(plan: Plan): Mount[] {
       configMaps: [{ ...objectHead("v1", "ConfigMap", CLIENT_CA_CONFIG_MAP, namespace), data: { "ca.crt": clientCa } }],
     });
   }
-  if (isStandalone && !isStatic) mounts.push(TOKEN_MOUNT);
+  if (isStatic ? needsProxyToken(plan.rights) : isStandalone) mounts.push(TOKEN_MOUNT);
+  mounts.push(...packTokenMounts("proxy", plan));
   return plan.code.proxy ? [...mounts, ...codeMounts("proxy", plan), tmpMount("proxy")] : mounts;
 }
 
 /** The pack never gets the proxy's token or key. Like a function under OpenFaaS, it may write to /tmp. */
 export function packMounts(plan: Plan): Mount[] {
-  return plan.isStandalone ? [...codeMounts("pack", plan), tmpMount("pack"), ...trustedRootMounts(plan)] : [];
+  return plan.isStandalone
+    ? [...codeMounts("pack", plan), tmpMount("pack"), ...trustedRootMounts(plan), ...packTokenMounts("pack", plan)]
+    : [];
 }
 
 function trustedRootMounts({ trustedRoots }: Plan): Mount[] {
@@ -71,6 +79,13 @@ function trustedRootMounts({ trustedRoots }: Plan): Mount[] {
   const sources = trustedRoots.map(({ name }) => ({ configMap: { name } }));
   const configMaps = trustedRoots.flatMap(({ configMap }) => configMap ?? []);
   return [{ volume: { name: "trusted-roots", projected: { sources } }, path: TRUSTED_ROOTS_FOLDER, configMaps }];
+}
+
+/** The proxy writes the token of the pack's own account here. */
+function packTokenMounts(role: Role, { rights }: Plan): Mount[] {
+  const files = { [role === "pack" ? "LOOKUP_KUBECONFIG" : "PACK_KUBECONFIG_FILE"]: "kubeconfig" };
+  const volume = { name: "pack-token", emptyDir: { medium: "Memory", sizeLimit: "1Mi" } } as const;
+  return rights.pack ? [{ volume, path: folderFor("pack-token"), files, isReadOnly: role === "pack" }] : [];
 }
 
 function routesMounts({ routes, namespace, isStandalone, isStatic }: Plan): Mount[] {

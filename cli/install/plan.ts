@@ -1,10 +1,12 @@
 // The checked input of the manifests. A setting that would stop the proxy at start-up is rejected here.
+
 import type { ClusterSettings } from "#controller";
 import { loadRoutes, type RouteTable } from "#engine";
 import { type ApiResource, InputError, knownResources } from "#protocol";
 import { readSettings } from "#proxy";
 import { completeRoutes } from "../coverage/complete-routes.ts";
 import { type Catalogue, readCatalogue } from "../local/catalogue.ts";
+import { type InstalledRights, installedRights } from "../lookups/installed-rights.ts";
 import type { Rights } from "../lookups/rights.ts";
 import { functionsToPack } from "../pack/select.ts";
 import type { Choices } from "./choices.ts";
@@ -21,6 +23,7 @@ export interface Plan extends Choices, Code {
   settings: ClusterSettings;
   scanRights: Rights | undefined;
   trustedRoots: TrustedRoot[];
+  rights: InstalledRights;
 }
 
 /** `resources` are the cluster's. Without a cluster, the built-in kinds and those of --crd are known. */
@@ -68,6 +71,7 @@ export async function planOf(
     settings,
     scanRights: choices.scanSchedule ? await scanRightsOf(choices, table, resources) : undefined,
     ...(await buildCode(choices, table, catalogue)),
+    rights: installedRights(choices, table, completed.descriptionOf),
   };
 }
 

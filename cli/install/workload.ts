@@ -88,6 +88,8 @@ function podSpec(plan: Plan): V1PodSpec {
     topologySpreadConstraints: ["kubernetes.io/hostname", "topology.kubernetes.io/zone"].map(spreadOver),
     ...(isStandalone && { initContainers: [packContainer(plan)] }),
     containers: [proxyContainer(plan)],
-    volumes: [...proxyMounts(plan), ...packMounts(plan)].map(({ volume }) => volume),
+    volumes: [
+      ...new Map([...proxyMounts(plan), ...packMounts(plan)].map(({ volume }) => [volume.name, volume])).values(),
+    ],
   };
 }

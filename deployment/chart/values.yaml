@@ -25,6 +25,10 @@ pack:
     limits: { memory: 1Gi }
   extraEnv: []
   extraVolumeMounts: []
+  # What its policies may read of the cluster. "faas-admit rbac --routes routes.yaml -o values" prints this.
+  lookups:
+    rules: []
+    secrets: []
 
 # Without a pack, the policies are OpenFaaS functions.
 openfaas:

@@ -20,6 +20,7 @@ export {
   WEBHOOK_CONFIGURATIONS,
   webhookConfigurationPath,
 } from "./names.ts";
+export { PACK_ACCOUNT } from "./pack-token.ts";
 export { type ClusterSettings, exemptNamespacesSchema } from "./settings.ts";
 export { unregistrableKinds, type WebhookRule, webhookRulesOf } from "./webhook-rules.ts";
 export { isPolicyWebhook, rulesToRegister, storedWebhookSchema, webhooksFor } from "./webhooks.ts";

@@ -90,7 +90,7 @@ function podSpec(before: Pod, after: Pod, referencedVariables: string[]) {
     topologySpreadConstraints: before.topologySpreadConstraints ?? after.topologySpreadConstraints,
     securityContext: { ...without(before.securityContext, ["sysctls"]), ...after.securityContext },
     containers: containersOf("containers", "proxy", (name) => referencedVariables.includes(name)),
-    initContainers: containersOf("initContainers", "pack", () => true),
+    initContainers: containersOf("initContainers", "pack", (name) => name !== "LOOKUP_KUBECONFIG"),
     volumes: [...after.volumes, ...before.volumes.filter(isOtherVolume)],
   };
 }

@@ -1,8 +1,10 @@
 // Finds everything that belongs to an installation, without asking the proxy or its Deployment.
+
 import * as z from "zod";
 import { API_SERVICE_NAME, clusterWideName, NAME, WEBHOOK_CONFIGURATIONS } from "#controller";
 import { type ClusterClient, listItems } from "#kube";
 import { type JsonObject, jsonObjectSchema, valueAt } from "#protocol";
+import { findStoredRights } from "../../lookups/stored-rights.ts";
 import { CA_NAME, ISSUED_SECRET } from "../cert-manager.ts";
 import { ROUTES_CONFIG_MAP } from "../mounts.ts";
 import { SCAN_NAME } from "../scan-schedule.ts";
@@ -79,6 +81,7 @@ export async function findInstalled(client: ClusterClient, namespace: string): P
       : []),
     ...(await unwantedScanObjects(client, namespace)),
     ...inNamespace.flat(),
+    ...(await findStoredRights(client, namespace)),
     ...networkPolicies.filter(({ metadata }) => metadata.name === `${wideName}-functions`),
     // The user and cert-manager create the first three, so they lack our label.
     ...(await existing(

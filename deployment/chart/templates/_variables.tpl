@@ -43,6 +43,9 @@
   {{- $_ := set $variables "FUNCTION_URL" (printf "http://127.0.0.1:%d/" (int $values.pack.port)) }}
   {{- $_ := set $variables "WAIT_FOR_PACK" "true" }}
 {{- end }}
+{{- if include "faas-admit.packHasAccount" . }}
+  {{- $_ := set $variables "PACK_KUBECONFIG_FILE" "/etc/faas-admit/pack-token/kubeconfig" }}
+{{- end }}
 {{- if include "faas-admit.tlsSecret" . }}
   {{- $_ := set $variables "TLS_CERT_FILE" "/etc/faas-admit/tls/tls.crt" }}
   {{- $_ := set $variables "TLS_KEY_FILE" "/etc/faas-admit/tls/tls.key" }}

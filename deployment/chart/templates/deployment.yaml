@@ -68,6 +68,9 @@ spec:
             - { name: BIND_ADDRESS, value: 127.0.0.1 }
             - { name: PORT, value: {{ int $pack.port | quote }} }
             - { name: SHUTDOWN_DELAY_SECONDS, value: "0" }
+            {{- if include "faas-admit.packHasAccount" . }}
+            - { name: LOOKUP_KUBECONFIG, value: /etc/faas-admit/pack-token/kubeconfig }
+            {{- end }}
             {{- with $pack.extraEnv }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -82,6 +85,9 @@ spec:
           terminationMessagePolicy: FallbackToLogsOnError
           volumeMounts:
             - { name: pack-tmp, mountPath: /tmp }
+            {{- if include "faas-admit.packHasAccount" . }}
+            - { name: pack-token, mountPath: /etc/faas-admit/pack-token, readOnly: true }
+            {{- end }}
             {{- with $pack.extraVolumeMounts }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -120,6 +126,9 @@ spec:
             {{- if $pack.enabled }}
             - { name: proxy-token, mountPath: /var/run/secrets/kubernetes.io/serviceaccount, readOnly: true }
             {{- end }}
+            {{- if include "faas-admit.packHasAccount" . }}
+            - { name: pack-token, mountPath: /etc/faas-admit/pack-token }
+            {{- end }}
             {{- with $values.extraVolumeMounts }}
             {{- toYaml . | nindent 12 }}
             {{- end }}
@@ -143,6 +152,10 @@ spec:
               - serviceAccountToken: { path: token, expirationSeconds: 3600 }
               - configMap: { name: kube-root-ca.crt, items: [{ key: ca.crt, path: ca.crt }] }
               - downwardAPI: { items: [{ path: namespace, fieldRef: { fieldPath: metadata.namespace } }] }
+        {{- if include "faas-admit.packHasAccount" . }}
+        - name: pack-token
+          emptyDir: { medium: Memory, sizeLimit: 1Mi }
+        {{- end }}
         - name: pack-tmp
           emptyDir: { medium: Memory, sizeLimit: 64Mi }
         {{- end }}
