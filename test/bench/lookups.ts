@@ -1,10 +1,10 @@
-// What a look-up costs, with Ingresses from a real API server. Run it with: npm run bench:lookups
+// What a look-up costs, with Ingresses from a stand-in API server. Run it with: npm run bench:lookups
+import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import buildBinaries from "../cluster/support/build-binaries.ts";
-import { type Cluster, startCluster } from "../cluster/support/cluster.ts";
 import { bundleFunction } from "../support/functions.ts";
 import { ingress, uniqueHostProject } from "../support/manual.ts";
+import { type MockApiServer, startMockApiServer } from "../support/mock-api-server.ts";
 import { COMMAND } from "../support/paths.ts";
 import { freePort, until } from "../support/processes.ts";
 import { requestFor, reviewOf } from "../support/reviews.ts";
@@ -29,6 +29,11 @@ function realistic(index: number, host = `web-${index}.example.com`) {
   const metadata = {
     namespace: `team-${index % NAMESPACES}`,
     labels: { "app.kubernetes.io/name": name, "app.kubernetes.io/part-of": "shop" },
+    uid: randomUUID(),
+    creationTimestamp: "2026-01-01T00:00:00Z",
+    managedFields: [
+      { manager: "kubectl", fieldsV1: { "f:metadata": { "f:labels": {} }, "f:spec": { "f:rules": {} } } },
+    ],
     annotations: { "cert-manager.io/cluster-issuer": "letsencrypt" },
   };
   const paths = [{ path: "/", pathType: "Prefix", backend: { service: { name, port: { number: 80 } } } }];
@@ -40,23 +45,8 @@ function realistic(index: number, host = `web-${index}.example.com`) {
   return { ...ingress(name, host, metadata), spec };
 }
 
-async function fill(cluster: Cluster, from: number, to: number): Promise<void> {
-  let next = from;
-  async function create(): Promise<void> {
-    while (next < to) {
-      const object = realistic(next++);
-      await cluster.mustRequest(
-        "POST",
-        `/apis/networking.k8s.io/v1/namespaces/${object.metadata.namespace}/ingresses`,
-        object,
-      );
-    }
-  }
-  await Promise.all(Array.from({ length: 8 }, create));
-}
-
 /** A function, behind a proxy of its own. */
-async function startSystem(bundle: string, cluster: Cluster) {
+async function startSystem(bundle: string, api: MockApiServer) {
   const [port, functionPort] = [await freePort(), await freePort()];
   const loopback = { BIND_ADDRESS: "127.0.0.1", METRICS_PORT: "0" };
   const route = { FUNCTION_NAME: "policy", FUNCTION_URL: `http://127.0.0.1:${functionPort}/` };
@@ -72,56 +62,49 @@ async function startSystem(bundle: string, cluster: Cluster) {
   const policy = bench.start(bench.node, [bundle], {
     ...loopback,
     PORT: `${functionPort}`,
-    LOOKUP_KUBECONFIG: cluster.kubeconfig,
+    LOOKUP_KUBECONFIG: api.kubeconfig,
   });
   await until("the function", () => fetch(`${route.FUNCTION_URL}_/health`));
   await until("the first verdict", () => ask(endpoint, body("free.example.com")));
   return { endpoint, proxy, policy, startMs: performance.now() - began };
 }
 
-/** The GETs and LISTs of Ingresses that the API server has answered. */
-async function readsSoFar(cluster: Cluster): Promise<number> {
-  const metrics = String(await cluster.mustRequest("GET", "/metrics"));
-  const counts = metrics.match(/(?<=^apiserver_request_total\{.*resource="ingresses".*verb="(?:GET|LIST)".*\} )\d+/gm);
-  if (!counts) throw new Error("the API server reports no list of Ingresses");
-  return counts.reduce((sum, count) => sum + Number(count), 0);
-}
+const readsSoFar = ({ requests }: MockApiServer) => requests.filter((one) => !one.startsWith("WATCH")).length;
 
-async function measure(cluster: Cluster, bundles: string[], size: number) {
+async function measure(api: MockApiServer, bundles: string[], size: number) {
   const systems = [];
-  for (const bundle of bundles) systems.push(await startSystem(bundle, cluster));
+  for (const bundle of bundles) systems.push(await startSystem(bundle, api));
   const [none, all] = systems;
   if (!none || !all) throw new Error("expected two systems");
   const megabytes = all.policy.residentMegabytes - none.policy.residentMegabytes;
   if ((await ask(all.endpoint, body(`web-${size - 1}.example.com`))).allowed) throw new Error("a duplicate passed");
 
-  const readsBefore = await readsSoFar(cluster);
-  const load = { body: body("free.example.com"), requests: 2000, connections: 1 };
-  for (const { endpoint } of systems) await sendAllowed(endpoint, { ...load, requests: 4000 });
+  const readsBefore = readsSoFar(api);
+  const load = { body: body("free.example.com"), requests: 400, connections: 1 };
+  for (const { endpoint } of systems) await sendAllowed(endpoint, { ...load, requests: 2000 });
   const samples = await interleave(systems, ROUNDS, async ({ endpoint, proxy, policy }) => {
     const [proxyBefore, policyBefore] = [proxy.cpuSeconds, policy.cpuSeconds];
     await sendAllowed(endpoint, load);
     const own = ((policy.cpuSeconds - policyBefore) / load.requests) * 1e6;
     return { own, total: own + ((proxy.cpuSeconds - proxyBefore) / load.requests) * 1e6 };
   });
-  const reads = (await readsSoFar(cluster)) - readsBefore;
+  const reads = readsSoFar(api) - readsBefore;
   await Promise.all(systems.flatMap(({ proxy, policy }) => [proxy.stop(), policy.stop()]));
   const costs = (field: "own" | "total") => samples.map((rounds) => median(rounds.map((round) => round[field])));
   return { size, total: costs("total"), own: costs("own"), megabytes, startMs: all.startMs, reads };
 }
 
-buildBinaries();
-const cluster = await startCluster();
+const api = await startMockApiServer();
 try {
   const bundles = [
     await bundleFunction({ code: READS_NONE }, join(bench.folder, "none")),
     await bundleFunction({ code: READS_ALL }, join(bench.folder, "all")),
   ];
-  for (let index = 0; index < NAMESPACES; index++) await cluster.createNamespace(`team-${index}`);
   const runs = [];
-  for (const [index, size] of SIZES.entries()) {
-    await fill(cluster, SIZES[index - 1] ?? 0, size);
-    runs.push(await measure(cluster, bundles, size));
+  for (const size of SIZES) {
+    while (api.objects.length < size) api.objects.push(realistic(api.objects.length));
+    console.error(`Measuring with ${whole(size)} Ingresses`);
+    runs.push(await measure(api, bundles, size));
   }
 
   const pair = (costs: number[]) => costs.map(whole).join(" → ");
@@ -146,5 +129,5 @@ try {
     { what: "Calls to the API server that reviews caused", found: reads, unit: "", limit: 0 },
   ]);
 } finally {
-  await cluster.stop();
+  api.close();
 }

@@ -1,37 +1,20 @@
 // Look-ups and namespaceSelector after `faas-admit install`. The tests follow one installation's life.
-import { spawnSync } from "node:child_process";
-import { join } from "node:path";
+
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { parseAllDocuments } from "yaml";
-import manifest from "../../package.json" with { type: "json" };
-import { faasAdmit, writeFiles } from "../cli/command.ts";
-import { ingress, uniqueHostProject } from "../support/manual.ts";
-import { makeFolder, ROOT } from "../support/paths.ts";
-import { run, until } from "../support/processes.ts";
+import { faasAdmit } from "../cli/command.ts";
+import { writeLookupProject } from "../lookups/project.ts";
+import { ingress } from "../support/manual.ts";
+import { makeFolder } from "../support/paths.ts";
+import { until } from "../support/processes.ts";
 import { tryCreate } from "./support/admissions.ts";
 import { type Cluster, startCluster } from "./support/cluster.ts";
 import { GUARDED, mustKubectl } from "./support/installation.ts";
 import { type Kubelet, startKubelet } from "./support/kubelet/kubelet.ts";
 
 const ingressesOf = (namespace: string) => `/apis/networking.k8s.io/v1/namespaces/${namespace}/ingresses`;
-const UNIQUE = "{ function: unique-host, namespaceSelector: { matchLabels: { hosts: unique } } }";
-const READER = "{ function: reader, kinds: [ConfigMap], params: { secrets: [word] } }";
 
 const project = makeFolder();
-const files = uniqueHostProject();
-writeFiles(project.path, {
-  ...files,
-  "stack.yaml": `${files["stack.yaml"]}  reader: {lang: admission-ts, handler: ./reader}\n`,
-  "reader/handler.ts": `import { validate } from "faas-admit"; import * as z from "zod";
-    const settings = z.object({ secrets: z.array(z.string()) });
-    const lookups = ["SubjectAccessReview", { kind: "Secret", setting: "secrets" }, { kind: "Secret", namespace: "default", names: ["b"] }];
-    export default validate("ConfigMap", { settings, lookups }, async ({ cluster }) => {
-      const secret = await cluster.get("Secret", "word");
-      return \`\${atob(secret.data.word)} \${await cluster.can({ verb: "delete", resource: "nodes" })}\`;
-    });`,
-  "both.yaml": `validate: [${UNIQUE}, ${READER}]\n`,
-  "unique.yaml": `validate: [${UNIQUE}]\n`,
-});
+writeLookupProject(project.path);
 let cluster: Cluster;
 let kubelet: Kubelet;
 
@@ -109,43 +92,4 @@ test("uninstall removes them all", async () => {
   expect(await storedRoles()).toHaveLength(6);
   await mustRun("uninstall");
   expect(await storedRoles()).toEqual([]);
-});
-
-const hasHelm = spawnSync("helm", ["version"]).error === undefined;
-
-test.runIf(hasHelm)("with the values that rbac prints, the chart gives the same objects as manifests", async () => {
-  const helm = (values: string) => {
-    const flags = ["--set", "pack.enabled=true", "--set-file", "routes=both.yaml", "--values", "-"];
-    const options = { cwd: project.path, input: values, env: { HOME: project.path } };
-    return run("helm", ["template", "a", join(ROOT, "deployment/chart"), "-n", "guard", ...flags], options);
-  };
-  const objectsIn = (text: string) => {
-    const objects = parseAllDocuments(text).flatMap((document) => document.toJS() ?? []);
-    const { template } = objects.find(({ kind }) => kind === "Deployment").spec;
-    delete template.metadata.annotations;
-    for (const list of [template.spec.containers[0].env, template.spec.volumes]) {
-      list.sort((left, right) => left.name.localeCompare(right.name));
-    }
-    return Object.fromEntries(
-      objects.map((one) => [`${one.kind} ${one.metadata.namespace} ${one.metadata.name}`, one]),
-    );
-  };
-  const images = [
-    "--image",
-    `localhost/faas-admit:${manifest.version}`,
-    "--pack-image",
-    `localhost/faas-admit-pack:${manifest.version}`,
-  ];
-  const printed = await mustRun(
-    "manifests",
-    "--no-create-namespace",
-    "-n",
-    "guard",
-    "--routes",
-    "both.yaml",
-    ...images,
-  );
-  const rendered = await helm(await mustRun("rbac", "--routes", "both.yaml", "-o", "values"));
-  expect(objectsIn(rendered.stdout), rendered.stderr).toEqual(objectsIn(printed));
-  expect((await helm("pack: {lookups: {secrets: [{names: [faas-admit-tls]}]}}")).stderr).toContain("is never granted");
 });

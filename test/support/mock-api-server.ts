@@ -43,7 +43,12 @@ export async function startMockApiServer(objects: Stored[] = []) {
       return send(201, { status: { allowed: mock.mode === "working" && spec.user !== "mallory" } });
     }
     if (mock.mode === "forbidding") return send(403, { kind: "Status", message: `${resource} is forbidden` });
-    if (verb === "LIST") return send(200, { metadata: { resourceVersion: `${events.length}` }, items: matching });
+    if (verb === "LIST") {
+      const start = Number(searchParams.get("continue"));
+      const end = start + Number(searchParams.get("limit"));
+      const metadata = { resourceVersion: `${events.length}`, continue: end < matching.length ? `${end}` : "" };
+      return send(200, { metadata, items: matching.slice(start, end) });
+    }
     if (verb === "GET") {
       const found = matching.find(({ metadata }) => metadata.name === name && metadata.namespace === namespace);
       return found ? send(200, found) : send(404, { kind: "Status", message: "not found", details: { name } });
