@@ -35,7 +35,9 @@ export function scanObjects(plan: Plan): Manifest[] {
 
 function podSpec(installed: Plan): V1PodSpec {
   // The scan needs a token even where the proxy does not, and never gets the proxy's key.
-  const plan: Plan = { ...installed, isStatic: false, certificate: { from: "proxy" }, clientCa: undefined };
+  // It answers the pack's look-ups itself, so the pack gets no token.
+  const rights = { ...installed.rights, pack: undefined };
+  const plan: Plan = { ...installed, rights, isStatic: false, certificate: { from: "proxy" }, clientCa: undefined };
   const { isStandalone, ports } = plan;
   // The scan serves no requests, so it can answer the pack's look-ups on the port of the proxy's metrics.
   const lookups = isStandalone ? [{ name: LOOKUP_URL_VARIABLE, value: `http://127.0.0.1:${ports.metrics}/` }] : [];

@@ -52,3 +52,16 @@ test.runIf(hasHelm)("with the values that rbac prints, the chart gives the same 
   expect(objectsIn(rendered.stdout), rendered.stderr).toEqual(objectsIn(printed));
   expect((await helm("pack: {lookups: {secrets: [{names: [faas-admit-tls]}]}}")).stderr).toContain("is never granted");
 });
+
+test.runIf(hasHelm)("the pack of a scheduled scan gets no token, because the scan answers its look-ups", async () => {
+  const values = await outputOf("rbac", "--routes", "both.yaml", "-o", "values");
+  const flags = ["--set", "pack.enabled=true", "--set", "scan.schedule=@daily", "--values", "-"];
+  const options = { input: values, env: { HOME: project.path } };
+  const rendered = await run("helm", ["template", "a", join(ROOT, "deployment/chart"), ...flags], options);
+  const printed = await outputOf("manifests", "--standalone", "--routes", "both.yaml", "--scan-schedule", "@daily");
+  for (const text of [rendered.stdout, printed]) {
+    const cronJob = text.split("\n---\n").find((document) => document.includes("\nkind: CronJob"));
+    expect(cronJob, rendered.stderr).toContain("LOOKUP_COMMAND_URL");
+    expect(cronJob).not.toContain("pack-token");
+  }
+});

@@ -10,6 +10,7 @@
 {{- $root := dict "Values" (deepCopy $values) "Release" .Release "Chart" .Chart "Capabilities" .Capabilities "Template" .Template }}
 {{- $_ := set $root.Values "certificate" (dict "secretName" "" "certManager" (dict "enabled" false)) }}
 {{- $_ := set $root.Values "hostNetwork" false }}
+{{- $_ := set $root.Values.pack "lookups" dict }}
 {{- $template := (include (print .Template.BasePath "/deployment.yaml") $root | fromYaml).spec.template }}
 {{- $_ := set $template.metadata.labels "app.kubernetes.io/name" "faas-admit-scan" }}
 {{- $pod := omit $template.spec "topologySpreadConstraints" "affinity" "priorityClassName" }}
