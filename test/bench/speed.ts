@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { Command, Option } from "commander";
 import buildBinaries from "../cluster/support/build-binaries.ts";
 import { type Cluster, startCluster } from "../cluster/support/cluster.ts";
+import { newerValidators } from "./parts/catalog.ts";
 import { timeCreates } from "./parts/creates.ts";
 import {
   growthWithPackedValidators,
@@ -34,7 +35,7 @@ import {
 } from "./systems/peers.ts";
 import { type System, stopAll } from "./systems/system.ts";
 
-const PARTS = ["nine", "creates", "twenty", "size", "one", "start", "routes", "slow", "images"];
+const PARTS = ["nine", "creates", "twenty", "size", "one", "start", "routes", "slow", "images", "catalog"];
 
 const WITH_NINE_POLICIES = {
   pack: () => startPack(bench, "faas-admit, a pack", NINE_ROUTES),
@@ -156,6 +157,7 @@ try {
   if (runs("routes")) targets.push(...(await growthWithRoutes(bench, reviews.validate, options)));
   if (runs("slow")) targets.push(...(await growthWithSlowValidators(bench, reviews.validate, options)));
   if (runs("images")) targets.push(...(await cachedVerification(bench, reviews.validate, options)));
+  if (runs("catalog")) targets.push(...(await newerValidators(bench, reviews.validate, options)));
 } finally {
   // A part that fails does not take the finished parts' figures with it.
   reportTargets(targets);

@@ -77,3 +77,27 @@ describe.each(LEVELS)("%s", (level) => {
     expect(verdicts).toEqual(new Set([true, false]));
   });
 });
+
+/** Each version in which a check changed, and the one before it. */
+const VERSIONS = [8, 19, 22, 23, 25, 27, 29, 31, 32, 34, 35, 37].flatMap((minor) => [minor - 1, minor]);
+
+test.each([...new Set([0, ...VERSIONS, 99])])("v1.%i gives the verdicts of the same enforce-version", async (minor) => {
+  const version = `v1.${minor}`;
+  const pods = [
+    ...SAMPLES.map(({ edits }) => podWith(edits)),
+    ...fc.sample(randomPod, { seed: minor, numRuns: 10, unbiased: true }),
+  ];
+  for (const level of LEVELS) {
+    const namespace = `${level}-${minor}`;
+    const prefix = "pod-security.kubernetes.io/enforce";
+    await cluster.createNamespace(namespace, { [prefix]: level, [`${prefix}-version`]: version });
+    for (let start = 0; start < pods.length; start += 16) {
+      const compared = pods.slice(start, start + 16).map(async (written) => {
+        const theirs = await theirVerdict("POST", `${namespace}/pods`, written);
+        const ours = await ask("pod-security", requestFor(written), { level, version });
+        if (theirs !== undefined) expect(ours.allowed, `${level} ${JSON.stringify(written)}`).toBe(theirs);
+      });
+      await Promise.all(compared);
+    }
+  }
+});

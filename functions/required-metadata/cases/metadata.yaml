@@ -97,3 +97,15 @@ name: refuses a pattern that needs backtracking
 settings: { labels: { team: "(?=a)a" } }
 object: { apiVersion: v1, kind: ConfigMap, metadata: { name: web } }
 expect: { failure: RE2 syntax }
+---
+name: gives a Job with no labels those of its template, as the API server does
+settings: { labels: { team: "" } }
+object:
+  apiVersion: batch/v1
+  kind: Job
+  metadata: { name: web }
+  spec:
+    template:
+      metadata: { labels: { team: web } }
+      spec: { restartPolicy: Never, containers: [{ name: web, image: "web:1" }] }
+expect: { allowed: true }

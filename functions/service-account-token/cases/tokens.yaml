@@ -22,6 +22,7 @@ object:
   kind: Pod
   metadata: { name: web }
   spec:
+    serviceAccountName: default
     volumes: [{ name: kube-api-access-abcde, projected: { sources: [{ serviceAccountToken: { path: token } }] } }]
     containers: [{ name: web, image: "web:1" }]
 expect: { allowed: false, message: "spec.automountServiceAccountToken: found nothing" }
@@ -33,6 +34,7 @@ object:
   metadata: { name: web }
   spec:
     automountServiceAccountToken: false
+    serviceAccountName: default
     volumes: [{ name: token, projected: { sources: [{ serviceAccountToken: { path: token } }] } }]
     containers: [{ name: web, image: "web:1" }]
 expect: { allowed: false, message: 'spec.volumes[0]: found "token", remove the serviceAccountToken' }
@@ -44,9 +46,10 @@ object:
   metadata: { name: web }
   spec:
     automountServiceAccountToken: false
+    serviceAccountName: default
     volumes: [{ name: kube-api-access-abcde, projected: { sources: [{ serviceAccountToken: { path: token } }] } }]
     containers: [{ name: web, image: "web:1" }]
-expect: { allowed: false, message: "spec.volumes[0]" }
+expect: { allowed: false, message: remove the serviceAccountToken }
 ---
 name: allows a listed account
 settings: { allowedAccounts: [shop/default] }
