@@ -151,7 +151,7 @@ spec:
             sources:
               - serviceAccountToken: { path: token, expirationSeconds: 3600 }
               - configMap: { name: kube-root-ca.crt, items: [{ key: ca.crt, path: ca.crt }] }
-              - downwardAPI: { items: [{ path: namespace, fieldRef: { fieldPath: metadata.namespace } }] }
+              - downwardAPI: { items: [{ path: namespace, fieldRef: { apiVersion: v1, fieldPath: metadata.namespace } }] }
         {{- if include "faas-admit.packHasAccount" . }}
         - name: pack-token
           emptyDir: { medium: Memory, sizeLimit: 1Mi }
