@@ -80,9 +80,9 @@ test("the samples get their verdicts", async () => {
   expect(await doctor()).toMatchObject({ code: 0, stdout: expect.stringContaining("got its verdict: denied") });
 });
 
-test("discovery lists the two resources", async () => {
+test("discovery lists the three resources", async () => {
   const listed = () => mustKubectl(cluster, ["api-resources", `--api-group=${AGGREGATED_GROUP}`, "-o", "name"]);
-  const names = `mutations.${AGGREGATED_GROUP}\nvalidations.${AGGREGATED_GROUP}\n`;
+  const names = ["mutations", "statusreviews", "validations"].map((name) => `${name}.${AGGREGATED_GROUP}\n`).join("");
   await expect.poll(() => listed().catch(String), { timeout: 90_000, interval: 500 }).toBe(names);
 });
 
