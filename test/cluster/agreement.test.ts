@@ -17,6 +17,7 @@ const OTHER_KINDS = ["ConfigMap", "Ingress", "PersistentVolumeClaim", "Role", "S
 const kinds = ["workloads", ...OTHER_KINDS];
 
 // To add a policy, add its route here. A validator must deny some of the objects, and allow others.
+// cases.test.ts compares the policies that read the cluster, and those that none of these objects would violate.
 // Two cannot take part: namespace-reservation reads a second cluster, and cronjob-versions needs a conversion webhook.
 const VALIDATORS = [
   { function: "requiredlabel", kinds, params: { labels: ["team"] } },
@@ -24,6 +25,21 @@ const VALIDATORS = [
   { function: "allowed-images", kinds, params: { registries: ["r.example", "registry.k8s.io"] } },
   { function: "pod-security", kinds, params: { level: "restricted" } },
   { function: "forbidden-names", kinds, params: { words: ["redis"] } },
+  {
+    function: "require-resources",
+    kinds,
+    params: { requests: ["memory"], maxRequests: { memory: "1Gi" }, maxLimits: { memory: "2Gi" } },
+  },
+  { function: "run-as-ids", kinds, params: { groups: "1-" } },
+  { function: "host-paths", kinds, params: { readOnly: ["/var"] } },
+  { function: "read-only-root", kinds },
+  { function: "service-account-token", kinds },
+  { function: "require-probes", kinds },
+  { function: "no-bare-pods", kinds },
+  { function: "node-placement", kinds, params: { taints: ["spot"], nodeLabels: ["disk"] } },
+  { function: "required-metadata", kinds, params: { labels: { team: "sh.+" } } },
+  { function: "replica-bounds", kinds },
+  { function: "service-types", kinds, params: { types: ["NodePort"] } },
   { function: "todo-list", kinds: ["TodoList"] },
 ];
 const MUTATORS = [
@@ -31,12 +47,21 @@ const MUTATORS = [
   { function: "created-by", kinds },
   { function: "inject-env", kinds, params: { variables: { KUBE: "true", EMPTY: "" } } },
   { function: "min-lifespan", kinds },
+  { function: "secure-defaults", kinds, params: { user: 1000, fsGroup: 2000 } },
+  { function: "registry-mirror", kinds, params: { mirrors: { "docker.io": "r.example/hub" } } },
+  { function: "pull-policy", kinds },
 ];
 
-/** With mutators and validators together, Pod Security is at its other level. */
-const AFTER_MUTATORS = VALIDATORS.map((route) =>
-  route.function === "pod-security" ? { ...route, params: { level: "baseline" } } : route,
-);
+const PARAMS_AFTER_MUTATORS = {
+  // Pod Security is at its other level.
+  "pod-security": { level: "baseline" },
+  // A stored Pod's own request was defaulted before `scan` ran default-memory, so `scan` cannot agree about requests.
+  "require-resources": { requests: [], maxLimits: { memory: "2Gi" } },
+};
+const AFTER_MUTATORS = VALIDATORS.map((route) => ({
+  ...route,
+  params: PARAMS_AFTER_MUTATORS[route.function] ?? route.params,
+}));
 const POLICIES = [...VALIDATORS, ...MUTATORS].map((route) => route.function);
 
 /** `scan` leaves out an object that no route covers. */

@@ -49,6 +49,14 @@ function writeNamesPolicy(...denied: string[]): void {
   writeFiles(project.path, { "functions/names/handler.ts": handler });
 }
 
+test("a first install with no route takes the recommended ones, and a wrong params key stops it", async () => {
+  expect(await mustRun("install", "--dry-run")).toContain("restrict-bindings");
+  writeFiles(project.path, { "params.yaml": "validate: [{ function: pod-security, params: { levl: restricted } }]" });
+  const { code, stderr } = await run(["install", "--routes", "params.yaml"]);
+  expect({ code, objects: await ourObjects(cluster) }).toEqual({ code: 2, objects: [] });
+  expect(stderr).toContain("params.levl: found an unknown key for pod-security");
+});
+
 test("--dry-run names the cluster and what it would create, and writes nothing", async () => {
   await mustRun("new", "no-latest");
   await mustRun("test");
