@@ -1,6 +1,7 @@
 // `faas-admit install` over the manifests of release 0.1.0, which their user has changed with kubectl.
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { createAuthority, issueServerCertificate } from "../../proxy/controller/x509.ts";
 import { faasAdmit, writeFiles } from "../cli/command.ts";
 import { allow, answering, deny, type MockGateway, startMockGateway } from "../support/mock-gateway.ts";
 import { makeFolder, ROOT } from "../support/paths.ts";
@@ -143,4 +144,24 @@ test("uninstall stops while a CRD needs the proxy, and keeps a namespace that ho
     "only the namespace to be left",
     async () => (await ourObjects(cluster)).join() === "Namespace faas-admit",
   );
+});
+
+test("a static installation in somebody else's namespace keeps its certificate when its routes change", async () => {
+  const authority = await createAuthority("mine");
+  const { cert, key } = await issueServerCertificate(authority, ["faas-admit.theirs.svc"]);
+  writeFiles(project.path, { "ca.crt": authority.cert });
+  await cluster.createNamespace("theirs");
+  const secret = { metadata: { name: "mine" }, stringData: { "tls.crt": cert, "tls.key": key } };
+  await cluster.mustRequest("POST", "/api/v1/namespaces/theirs/secrets", secret);
+  const quick = ["--replicas", "1", "--env", "SHUTDOWN_DELAY_SECONDS=1"];
+  const flags = ["--static", "--tls-secret", "mine", "--ca-file", "ca.crt", "--function", "names", ...quick];
+  expect(await run("install", "-n", "theirs", ...flags)).toMatchObject({ code: 0 });
+  expect(await tryMap("bad")).toBe("allowed");
+
+  await installUnderLoad("-n", "theirs", "--env", "FUNCTION_NAME_CONFIGMAP=names");
+  await until("the new route", async () => (await tryMap("bad")).includes("a bad name"));
+  expect((await run("install", "-n", "theirs", "--dry-run")).stdout).toContain("Every object is up to date.");
+  expect(await run("uninstall", "-n", "theirs")).toMatchObject({ code: 0 });
+  const { metadata } = await cluster.mustRequest("GET", "/api/v1/namespaces/theirs");
+  expect(metadata.labels).toEqual({ "kubernetes.io/metadata.name": "theirs" });
 });
