@@ -189,3 +189,5 @@ functions:
     handler: ./functions/verify-images
     image: ${DOCKER_USER:-set-docker-user.invalid}/verify-images:latest
     readonly_root_filesystem: true
+    labels: { com.openfaas.scale.min: "2" }
+    requests: { cpu: 10m, memory: 64Mi }

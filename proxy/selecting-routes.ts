@@ -35,8 +35,8 @@ export class SelectingRoutes extends EventEmitter<RouteEvents> implements RouteF
 
   /** Throws an InputError if the first routes are refused. */
   async start(): Promise<void> {
-    const refusal = await this.#refusalOf(this.table);
-    if (refusal) throw new InputError(refusal);
+    const problem = await this.#problemWith(this.table);
+    if (problem) throw new InputError(problem);
     this.#adopt(this.table);
   }
 
@@ -54,11 +54,11 @@ export class SelectingRoutes extends EventEmitter<RouteEvents> implements RouteF
   async #reload(table: RouteTable, signal: AbortSignal): Promise<void> {
     let reported: string | undefined;
     for (;;) {
-      const refusal = await this.#refusalOf(table).catch(messageOf);
+      const problem = await this.#problemWith(table).catch(messageOf);
       if (table !== this.#written.table || signal.aborted) return;
-      if (refusal === undefined) break;
-      if (refusal !== reported) this.emit("refused", refusal);
-      reported = refusal;
+      if (problem === undefined) break;
+      if (problem !== reported) this.emit("refused", problem);
+      reported = problem;
       await sleep(RETRY_MS, undefined, { ref: false });
     }
     this.#adopt(table);
@@ -71,14 +71,14 @@ export class SelectingRoutes extends EventEmitter<RouteEvents> implements RouteF
     else this.#labels?.stopWatch();
   }
 
-  async #refusalOf(table: RouteTable): Promise<string | undefined> {
+  async #problemWith(table: RouteTable): Promise<string | undefined> {
     const route = table.admissionRoutes.find(hasNamespaceSelector);
     if (route === undefined) return undefined;
     const { NamespaceLabels } = await import("./controller/namespace-labels.ts");
     const { readingConnection } = await import("./controller/reading-connection.ts");
     const connection = this.#labels ? undefined : readingConnection(this.#environment);
     this.#labels ??= connection && new NamespaceLabels(connection, this.#log);
-    const problem = this.#labels ? await this.#labels.missingRights() : NO_ACCESS;
-    return problem && `${route.source}: namespaceSelector needs to read Namespaces, but ${problem}`;
+    const obstacle = this.#labels ? await this.#labels.missingRights() : NO_ACCESS;
+    return obstacle && `${route.source}: namespaceSelector needs to read Namespaces, but ${obstacle}`;
   }
 }

@@ -7,6 +7,7 @@ import { PHASES, qualifiedName } from "#protocol";
 import { serviceAt } from "../cluster/service-address.ts";
 import { type Finding, orElse, problem, warning } from "./finding.ts";
 import type { Installation } from "./installation.ts";
+import { routesReached } from "./routes-reached.ts";
 import { configurationSchema, hasRuleFor, type Webhook, watches } from "./webhooks.ts";
 
 /** The writes that bring a Deployment's Pods back. */
@@ -17,7 +18,7 @@ const RECOVERY = (
     { group: "apps", kind: "Deployment", resource: "deployments", operation: "UPDATE" },
     { group: "discovery.k8s.io", kind: "EndpointSlice", resource: "endpointslices", operation: "UPDATE" },
   ] as const
-).map((write) => ({ ...write, subresource: "" }));
+).map((write) => ({ ...write, subresource: "", namespaced: true }));
 
 export async function checkDeadlocks(installation: Installation): Promise<Finding[]> {
   const findings = [
@@ -66,7 +67,7 @@ function checkNamespace(
       .flatMap((route) => needsOf(route, own))
       .filter((need) => need.namespace === name)
       .map(({ what }) => what);
-  const guards = failClosed(blocked.flatMap((write) => PHASES.flatMap((phase) => table.routesIn(phase, write, name))));
+  const guards = failClosed(blocked.flatMap((write) => routesReached(table, write, namespace)));
   if (guards.length === 0) return [];
   const guardsItself = needsHere(guards);
   return [...new Set(needsHere(PHASES.flatMap((phase) => table.routes[phase])))].map((what) =>

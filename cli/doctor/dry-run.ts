@@ -1,9 +1,10 @@
 // Sends one dry-run create through the whole path: API server, proxy, gateway and function.
 import { type Answer, pathOf } from "#kube";
-import { isJsonObject, type JsonObject, PHASES, parseJson, type ServedResource } from "#protocol";
+import { isJsonObject, type JsonObject, parseJson, type ServedResource } from "#protocol";
 import type { Question } from "#proxy";
 import { type Finding, failureFinding, ok, problem, readTheLog, warning } from "./finding.ts";
 import type { Installation } from "./installation.ts";
+import { routesReached } from "./routes-reached.ts";
 import { SAMPLES, sampleObject } from "./samples.ts";
 import { askStatus, outcomeOf } from "./status.ts";
 import { hasRuleFor, watches } from "./webhooks.ts";
@@ -61,7 +62,7 @@ function* trialsFor({ catalog, namespaces, webhooks, table, settings }: Installa
     if (resource === undefined) continue;
     const target = { ...resource, operation: "CREATE" } as const;
     for (const namespace of namespaces.filter(({ isEnding }) => !isEnding)) {
-      const routes = PHASES.flatMap((phase) => table.routesIn(phase, target, namespace.name));
+      const routes = routesReached(table, target, namespace);
       if (routes.length === 0) continue;
       const called = webhooks.filter((webhook) => hasRuleFor(webhook, target) && watches(webhook, namespace));
       yield {

@@ -34,11 +34,10 @@ test.each([
   expect(await buildImage(true, variables)).toMatchObject({ code: 0, stdout: expect.stringMatching(command) });
 });
 
-test("each function of our stack file, and of a new one, has two replicas and requests", async () => {
+test("each function of our stack files, and of a new one, has two replicas and requests", async () => {
   await faasAdmit(["new", "fresh"], { cwd: folder.path });
-  const entries = [ROOT, folder.path].flatMap((path) =>
-    Object.entries(parse(readFileSync(join(path, "stack.yaml"), "utf8")).functions),
-  );
+  const files = [join(ROOT, "stack.yaml"), join(ROOT, "stack.more.yaml"), join(folder.path, "stack.yaml")];
+  const entries = files.flatMap((file) => Object.entries(parse(readFileSync(file, "utf8")).functions));
   const sized = {
     labels: { "com.openfaas.scale.min": "2" },
     requests: { cpu: expect.any(String), memory: expect.any(String) },

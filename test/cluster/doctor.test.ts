@@ -206,6 +206,19 @@ test("finds a function that runs in a namespace that it guards, and its fix work
   await expect.poll(mismatches, { timeout: 60_000 }).toEqual([]);
 });
 
+test("sees no deadlock in a namespace that the route's namespaceSelector leaves out", async () => {
+  const route = { function: "requiredlabel.tools", namespaceSelector: { matchLabels: { tier: "apps" } } };
+  const routes = `--from-literal=routes.yaml=${JSON.stringify({ validate: [route] })}`;
+  const deadlocks = async () => (await mismatches()).filter((finding) => finding.includes(" deadlocks: "));
+  await cluster.createNamespace("tools", GUARDED);
+  await mustKubectl(cluster, ["create", "configmap", "faas-admit-routes", "-n", "faas-admit", routes]);
+  onTestFinished(async () => void (await mustKubectl(cluster, ["delete", "cm/faas-admit-routes", "-n", "faas-admit"])));
+  expect(await deadlocks()).toEqual(like(/^warning .* cannot start while a function that guards tools is down/));
+
+  await mustKubectl(cluster, ["label", "namespace", "tools", "tier=apps"]);
+  expect(await deadlocks()).toEqual(like(/^problem .* runs in tools, which it guards/));
+});
+
 test("finds another webhook that guards the proxy's Pods while we guard its own", async () => {
   const collection = "/apis/admissionregistration.k8s.io/v1/validatingwebhookconfigurations";
   const webhook = {
