@@ -1,10 +1,11 @@
 // faas-admit is in no registry, so a project keeps a tarball of the command, and its package.json depends on that file.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { pack } from "tar-stream";
+import * as z from "zod";
 import { TEMPLATE_PACKAGES } from "#bundle";
 import manifest from "../../package.json" with { type: "json" };
 import { PACKAGE_FOLDER } from "../local/catalogue.ts";
@@ -45,9 +46,19 @@ export async function makeTarball(): Promise<Tarball> {
 /** The command is bundled, so it needs only the packages that functions are built and typed with. */
 function packageJson(): string {
   const { name, version, license, type, engines, bin, types } = manifest;
-  const needed = [...TEMPLATE_PACKAGES, ...TYPE_PACKAGES];
+  const needed = [...TEMPLATE_PACKAGES, ...TYPE_PACKAGES, ...readyMadePackages()];
   const dependencies = Object.fromEntries(
     Object.entries(manifest.dependencies).filter(([key]) => needed.includes(key)),
   );
   return JSON.stringify({ name, version, private: true, license, type, engines, bin, types, dependencies }, null, 2);
+}
+
+const packageSchema = z.object({ dependencies: z.record(z.string(), z.string()).default({}) });
+
+/** Every pack holds the ready-made functions, so the command must be able to build them all. */
+function readyMadePackages(): string[] {
+  return filesIn(PACKAGE_FOLDER, "functions")
+    .filter((path) => basename(path) === "package.json")
+    .map((path) => packageSchema.parse(JSON.parse(readFileSync(join(PACKAGE_FOLDER, path), "utf8"))))
+    .flatMap(({ dependencies }) => Object.keys(dependencies));
 }

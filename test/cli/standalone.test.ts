@@ -22,9 +22,9 @@ afterAll(folder.remove);
 
 const manifests = (flags: string[], cwd = project) => faasAdmit(["manifests", "--standalone", ...flags], { cwd });
 
-async function render(flags: string[], cwd?: string) {
+async function render(flags: string[], cwd?: string, notes = "") {
   const { code, stdout, stderr } = await manifests(flags, cwd);
-  expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
+  expect({ code, stderr }).toEqual({ code: 0, stderr: notes });
   const objects = parseAllDocuments(stdout).map((document) => document.toJS());
   const configMaps = objects.filter(({ kind }) => kind === "ConfigMap");
   return { text: stdout, configMaps, pod: objects.find(({ kind }) => kind === "Deployment").spec.template.spec };
@@ -53,7 +53,8 @@ test("the same input gives the same bytes in any folder, and a changed policy re
 });
 
 test("built images replace the code, and the pack is a sidecar that stops after the proxy", async () => {
-  const { configMaps, pod } = await render([...IMAGES, "--function", "only-in-that-image"]);
+  const note = "only-in-that-image: its code is not in this folder, so no rights are added for its look-ups\n";
+  const { configMaps, pod } = await render([...IMAGES, "--function", "only-in-that-image"], project, note);
   expect(configMaps).toEqual([]);
   expect(pod.containers).toMatchObject([{ image: "me/proxy:1" }]);
   expect(pod.initContainers).toMatchObject([{ image: "me/pack:1", restartPolicy: "Always" }]);
