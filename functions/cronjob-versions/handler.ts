@@ -28,9 +28,11 @@ const CronJob = defineKind({
 /** A Job's name is its CronJob's name plus 11 characters, and it must fit in a label value of 63 characters. */
 const MAX_NAME_LENGTH = 52;
 
+const summary = "Converts a sample custom kind between two versions, and denies a name that is too long.";
+
 export default [
   CronJob,
-  validate(CronJob, { operations: ["CREATE"] }, ({ name }) => {
+  validate(CronJob, { summary, operations: ["CREATE"] }, ({ name }) => {
     if (name.length > MAX_NAME_LENGTH) {
       const field = "metadata.name";
       return { field, message: `${field}: found ${name.length} characters, expected at most ${MAX_NAME_LENGTH}` };

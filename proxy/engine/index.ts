@@ -52,7 +52,6 @@ export { hasExpired, isPartial, MAX_GENERATED_PREFIX } from "./routes/exemptions
 export { isBuiltIn, type KindPattern, kindSchema, namesKind } from "./routes/kinds.ts";
 export { labelSelectorSchema } from "./routes/label-selector.ts";
 export type { RouteEvents, RouteFeed } from "./routes/live-routes.ts";
-export { LiveRoutes } from "./routes/live-routes.ts";
 export { loadRoutes, type RoutesFile, readRoutesFile } from "./routes/load.ts";
 export { followedRoutes } from "./routes/mounted-routes.ts";
 export {

@@ -36,7 +36,6 @@ export const lookupQuestionSchema = z.discriminatedUnion("verb", [
   z.object({ verb: z.literal("list"), lookup: lookupSchema, revision: z.number().optional() }),
   z.object({ verb: z.literal("can"), access: accessSchema, user: admissionRequestSchema.shape.userInfo }),
 ]);
-export type LookupQuestion = z.output<typeof lookupQuestionSchema>;
 
 export const lookupAnswerSchema = z.object({
   revision: z.number(),
