@@ -14,7 +14,7 @@ import { note } from "../terminal/output.ts";
 import { halfRouted, withBothPhases } from "./both-phases.ts";
 import { checkParams } from "./check-params.ts";
 import { explicitVariables, withExplicitRoutes } from "./explicit-routes.ts";
-import { noteCoverageGaps } from "./notes.ts";
+import { noteCoverageGaps, noteDefaultKinds } from "./notes.ts";
 
 export interface RouteInputs {
   variables: Record<string, string>;
@@ -61,5 +61,6 @@ export async function completeRoutes(
   // With --static the proxy adds nothing, so only what the routes themselves name counts.
   const inForce = isStatic ? table.map((route) => ({ ...route, policies: undefined })) : table;
   noteCoverageGaps(gapsOf(inForce, descriptionOf, resources));
+  noteDefaultKinds(table);
   return { ...completed, descriptionOf };
 }

@@ -19,10 +19,23 @@ const options = {
 const idOf = ({ kind, namespace, name }: { kind: string; namespace?: string; name: string }) =>
   JSON.stringify([kind, namespace ?? "", name]);
 
+/** Every cluster binds these ClusterRoles to these groups, in a ClusterRoleBinding that has the role's name. */
+const BUILT_IN_GROUPS = new Map([
+  ["cluster-admin", ["system:masters"]],
+  ["system:basic-user", ["system:authenticated"]],
+  ["system:discovery", ["system:authenticated"]],
+  ["system:public-info-viewer", ["system:authenticated", "system:unauthenticated"]],
+]);
+
 export default (["RoleBinding", "ClusterRoleBinding"] as const).map((kind) =>
-  validate(kind, options, ({ object: { roleRef, subjects }, oldObject, user, settings }) => {
+  validate(kind, options, ({ object: { roleRef, subjects }, oldObject, name, user, settings }) => {
     // The API server restores Kubernetes' own bindings each time it starts.
     if (user.username === "system:apiserver") return;
+    const groups = kind === "ClusterRoleBinding" && roleRef?.name === name ? BUILT_IN_GROUPS.get(name) : undefined;
+    const isBuiltIn = groups && subjects?.every((subject) => subject.kind === "Group" && groups.includes(subject.name));
+    // `scan` sends each stored binding as a CREATE.
+    if (isBuiltIn && !oldObject) return;
+
     const stored = new Set(oldObject?.subjects?.map(idOf));
     const added = [...(subjects ?? []).entries()].filter(([, subject]) => !stored.has(idOf(subject)));
 

@@ -198,6 +198,12 @@ describe("manifests", () => {
     expect(stderr.trimEnd().split("\n")).toEqual(added.map((variable) => expect.stringContaining(`Added ${variable}`)));
   });
 
+  test("says that a policy for any kind gets only the default kinds, unless its route names some", async () => {
+    const { stderr } = await printed(["--function", "protect-deletion,requiredlabel"]);
+    expect(stderr).toMatch(/^FUNCTION_NAME: protect-deletion works on any kind, but gets only workloads here.*\n$/);
+    expect((await printed([], { validate: [{ function: "protect-deletion", kinds: ["Namespace"] }] })).stderr).toBe("");
+  });
+
   test("writes a copy of a file's route for such a kind, with the route's other keys", async () => {
     const route = { function: "spaces", mode: "warn" };
     const text = (await printed([], { validate: [route] })).ofKind("ConfigMap").data["routes.yaml"];

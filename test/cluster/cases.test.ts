@@ -28,7 +28,10 @@ const CASES = NAMES.flatMap((policy) => {
   // These cannot be kept apart from the other cases, or are not written as a client sends them.
   .filter(
     ({ expect, namespace, object }) =>
-      !expect.failure && namespace === "shop" && !["Namespace", "Scale"].includes(object.kind),
+      !expect.failure &&
+      namespace === "shop" &&
+      !["Namespace", "Scale"].includes(object.kind) &&
+      object.metadata?.name !== "cluster-admin",
   )
   .map((written, index) => {
     const one = JSON.parse(JSON.stringify(written).replace(/\b(shop|blog)\b/g, `$1-${index}`));

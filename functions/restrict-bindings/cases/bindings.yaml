@@ -73,3 +73,30 @@ object:
   roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: cluster-admin }
   subjects: [{ kind: User, name: alice }, { kind: User, name: bob }]
 expect: { allowed: false, message: roleRef.name }
+---
+name: allows a binding that every cluster has
+object:
+  apiVersion: rbac.authorization.k8s.io/v1
+  kind: ClusterRoleBinding
+  metadata: { name: cluster-admin }
+  roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: cluster-admin }
+  subjects: [{ kind: Group, name: "system:masters" }]
+expect: { allowed: true }
+---
+name: denies that binding with one more subject
+object:
+  apiVersion: rbac.authorization.k8s.io/v1
+  kind: ClusterRoleBinding
+  metadata: { name: cluster-admin }
+  roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: cluster-admin }
+  subjects: [{ kind: Group, name: "system:masters" }, { kind: User, name: bob }]
+expect: { allowed: false, message: roleRef.name }
+---
+name: denies another role under the name of such a binding
+object:
+  apiVersion: rbac.authorization.k8s.io/v1
+  kind: ClusterRoleBinding
+  metadata: { name: "system:discovery" }
+  roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: edit }
+  subjects: [{ kind: Group, name: "system:authenticated" }]
+expect: { allowed: false, message: system:authenticated }
