@@ -146,7 +146,7 @@ describe("beside another writer", () => {
 });
 
 describe("where the control plane cannot reach every port", () => {
-  const install = (...flags: string[]) => run("install", ...QUICK, ...flags);
+  const install = (...flags: string[]) => run("install", "--function", "requiredlabel", ...QUICK, ...flags);
   const works = { code: 0, stdout: expect.stringContaining("It works: a Pod in shop got its verdict: denied") };
 
   beforeAll(async () => expect(await run("uninstall")).toMatchObject({ code: 0 }));

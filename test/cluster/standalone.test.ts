@@ -175,13 +175,13 @@ test("while policies are changed, added, removed and rolled back, no write fails
   expect(stored.filter((name) => !name.startsWith("good-"))).toEqual([]);
 });
 
-test("a route with bad params never gets a request: install says why, and the old policies stay in force", async () => {
+test("a route with a bad value in params never gets a request: install says why, and the old policies stay in force", async () => {
   writeFiles(project.path, {
-    "typo.yaml": "validate:\n  - { function: forbidden-names, params: { wrods: [rude] } }\n",
+    "typo.yaml": "validate:\n  - { function: forbidden-names, params: { words: { typo: 1 } } }\n",
   });
   const install = async () => {
     const { code, stderr } = await run(["install", "--routes", "typo.yaml"]);
-    expect(stderr).toMatch(/container proxy .* exited with code 2.*params\.wrods: found an unknown key/s);
+    expect(stderr).toMatch(/container proxy .* exited with code 2.*params\.words: found a map/s);
     expect(stderr).toContain("The change was undone, and the old policies are in force.");
     expect(code).toBe(2);
   };
@@ -196,7 +196,7 @@ test("code that no kept revision needs is deleted, and the rest stays", async ()
   const usesTypo = async ({ spec }) => {
     const name = spec.template.spec.volumes.find((volume) => volume.name === "routes")?.configMap.name;
     return (
-      name && (await cluster.mustRequest("GET", `${CONFIG_MAPS}/${name}`)).data["routes.yaml"].includes("wrods") && name
+      name && (await cluster.mustRequest("GET", `${CONFIG_MAPS}/${name}`)).data["routes.yaml"].includes("typo") && name
     );
   };
   // Kubernetes would delete this ReplicaSet a few rollouts later.

@@ -10,7 +10,7 @@ const TOKEN_FOLDER = "/var/run/secrets/kubernetes.io/serviceaccount";
  * A Node.js binary. If it is set, each container runs with it under bubblewrap: as its own user, with a read-only root,
  * and with its volumes at their real paths. Otherwise the paths in its command and variables are rewritten.
  */
-const SANDBOX_NODE = process.env.SANDBOX_NODE;
+export const SANDBOX_NODE = process.env.SANDBOX_NODE;
 
 export interface Launch {
   cluster: Cluster;

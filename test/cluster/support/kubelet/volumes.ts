@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Cluster } from "../cluster.ts";
+import { SANDBOX_NODE } from "./runtime.ts";
 
 /** Writes each volume of a Pod into a folder of its name. Throws if an object that a volume needs is missing. */
 export async function layOutVolumes(cluster: Cluster, { metadata, spec }, folder: string): Promise<void> {
@@ -30,12 +31,18 @@ export async function layOutVolumes(cluster: Cluster, { metadata, spec }, folder
     return { ...(configMap && body.data), ...Object.fromEntries(decoded) };
   }
 
+  /** A route may name a file that the pack reads. Only a sandbox has the pack's volumes at their real paths. */
+  function withLocalPaths(text: string): string {
+    const mounts = SANDBOX_NODE ? [] : (spec.initContainers?.[0]?.volumeMounts ?? []);
+    return mounts.reduce((all, { name, mountPath }) => all.replaceAll(`${mountPath}/`, `${join(folder, name)}/`), text);
+  }
+
   for (const volume of spec.volumes ?? []) {
     // The kubelet keeps entries of its own beside the files.
     mkdirSync(join(folder, volume.name, volume.emptyDir ? "" : "..data"), { recursive: true });
     for (const source of volume.projected?.sources ?? [volume]) {
       for (const [name, content] of Object.entries(await filesOf(source))) {
-        writeFileSync(join(folder, volume.name, name), content);
+        writeFileSync(join(folder, volume.name, name), typeof content === "string" ? withLocalPaths(content) : content);
       }
     }
   }
