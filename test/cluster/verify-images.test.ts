@@ -139,8 +139,7 @@ describe.skipIf(toolsAreAbsent())("verify-images", () => {
     guarded.reset();
   });
 
-  // Only in the sandbox is a volume at its real path.
-  test.runIf(process.env.SANDBOX_NODE)("a keyless signature is verified against the mounted root", async () => {
+  test("a keyless signature is verified against the mounted root", async () => {
     expect(await tryImage(`${guarded.host}/keyless:v1`, "keyless")).toBe("allowed");
     expect(await tryImage(signed.tagged, "keyless")).toContain("signed by a key that is not trusted");
   });
