@@ -2,11 +2,11 @@
 
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, relative } from "node:path";
+import { join, relative, sep } from "node:path";
 import type { BuildOptions } from "esbuild";
 import { bundleOptions, packOptions, sourceDigest } from "#bundle";
 import { InputError } from "#protocol";
-import { otherLanguageNote, PACKAGE_TEMPLATE, templateOf } from "./catalogue.ts";
+import { otherLanguageNote, PACKAGE_FOLDER, PACKAGE_TEMPLATE, templateOf } from "./catalogue.ts";
 import { environmentOf, type StackFunction } from "./stack.ts";
 
 export interface Program {
@@ -37,7 +37,15 @@ export function packProgram(
     const { handlerFolder } = foldersOf(definition);
     // If the handler does not build, the pack's own build says why.
     const digest = digests ? await sourceDigest(handlerFolder).catch(() => undefined) : undefined;
-    return { name: definition.name, handlerFolder, variables: await environmentOf(definition), digest };
+    // The ready-made functions read their variables only as settings.
+    const ignoresProcessEnv = handlerFolder.startsWith(join(PACKAGE_FOLDER, "functions", sep));
+    return {
+      name: definition.name,
+      handlerFolder,
+      variables: await environmentOf(definition),
+      ignoresProcessEnv,
+      digest,
+    };
   }
   return {
     name,

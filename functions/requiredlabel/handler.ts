@@ -1,5 +1,5 @@
 // For a workload it reads the pod template, whose labels the Pods will get.
-import { isWorkload, type ObjectMeta, validateAny, validatePods } from "faas-admit";
+import { type ObjectMeta, validateAny, validatePods } from "faas-admit";
 import * as z from "zod";
 
 const RECOMMENDED = ["name", "instance", "version", "component", "part-of", "managed-by"];
@@ -35,8 +35,9 @@ export default [
     violationFor(pathTo("metadata.labels"), missingLabels({ labels, annotations }, settings)),
   ),
 
-  validateAny({ settings }, ({ request, object, oldObject, settings }) => {
-    if (isWorkload(request)) return;
+  validateAny({ settings }, (review) => {
+    if (review.isWorkload) return;
+    const { object, oldObject, settings } = review;
     const missing = missingLabels(object.metadata, settings);
     // An object older than the rule can still be edited, as long as it loses no label.
     const missingBefore = oldObject ? missingLabels(oldObject.metadata, settings) : [];

@@ -35,6 +35,7 @@ export interface PackedFunction {
   name: string;
   handlerFolder: string;
   variables: Record<string, string>;
+  ignoresProcessEnv?: boolean;
   digest?: string;
 }
 

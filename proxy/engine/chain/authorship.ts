@@ -35,7 +35,8 @@ export class Authorship {
     const inList = /^(\d+|-)$/.test(key);
     const place = parent.children.get(key);
     const holder = op === "add" ? undefined : (place?.author ?? inherited);
-    const others = op === "add" && inList ? [] : [holder ?? [], place ? authorsIn(place) : []].flat();
+    const others = holder === undefined ? [] : [holder];
+    if (place && !(op === "add" && inList)) others.push(...new Set(authorsIn(place)));
 
     if (inList && op === "remove") parent.children.delete(key);
     if (inList && op !== "replace") shiftItems(parent, Number(key), op === "add" ? 1 : -1);

@@ -54,15 +54,16 @@ export class Dispatcher {
         : [await sendToFunction(first, sending)];
 
     const endTime = performance.now();
-    return turns.flatMap(({ route }, index): Received[] => {
+    const received: Received[] = [];
+    for (const [index, { route }] of turns.entries()) {
       // A pack runs every validator, and the first of the mutators. If it did not, that must not count as a pass.
       const isDue = phase === "validate" || index === 0;
       const reply = replies[index] ?? (isDue ? { body: invalidAnswer("its pack did not run it") } : undefined);
-      if (!reply) return [];
-      return [
-        { body: reply.body, othersMs: reply.othersMs, route, startTime, endTime, span: index === 0 ? span : undefined },
-      ];
-    });
+      if (!reply) continue;
+      const { body, othersMs } = reply;
+      received.push({ body, othersMs, route, startTime, endTime, span: index === 0 ? span : undefined });
+    }
+    return received;
   }
 
   /** Returns the result, and the request as the route's function left it. */
@@ -84,10 +85,13 @@ export class Dispatcher {
       if (shared) shared.push({ route });
       else calls.push([{ route }]);
     }
-    const results = calls.map(async (turns) =>
-      (await this.send(turns, state, dispatch)).map((received) => this.resolve(received, state, dispatch)[0]),
-    );
-    return (await Promise.all(results)).flat();
+    const results: PolicyResult[] = [];
+    const asked = calls.map(async (turns) => {
+      for (const received of await this.send(turns, state, dispatch))
+        results.push(this.resolve(received, state, dispatch)[0]);
+    });
+    await Promise.all(asked);
+    return results;
   }
 
   close(): Promise<void> {

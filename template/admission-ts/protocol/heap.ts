@@ -7,4 +7,6 @@ export const YOUNG_HEAP_FLAG = "--max-semi-space-size=4";
 /** For a process that serves for a long time. By default, the heap may grow fourfold before it is collected. */
 export function keepHeapSmall(): void {
   setFlagsFromString("--heap-growing-percent=30");
+  // A small young heap is collected often, and waking other threads for that costs more than they save.
+  setFlagsFromString("--no-parallel-scavenge");
 }

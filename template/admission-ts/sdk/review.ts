@@ -9,6 +9,7 @@ import type { Violation } from "../protocol/violation.ts";
 import type { Deadline } from "./deadline.ts";
 import { lazyFields } from "./lazy-fields.ts";
 import type { Cluster } from "./lookups.ts";
+import { isWorkload } from "./pods/workloads.ts";
 import { type Decision, isFunction, type PolicyCall } from "./policy.ts";
 import { copyOf, type Subject } from "./subject.ts";
 import { hasShape } from "./wire.ts";
@@ -17,6 +18,10 @@ export interface Review<Settings = unknown, State = unknown> {
   readonly operation: Operation;
   /** The kind of the object, such as "Deployment". */
   readonly kind: string;
+  /** The API group of that kind, such as "apps". It is empty for the core group. */
+  readonly group: string;
+  /** Whether pod policies evaluate the object: a Pod, or a workload with a pod template. */
+  readonly isWorkload: boolean;
   /** Empty until the API server has made a name from `generateName`. */
   readonly name: string;
   /** Empty for a cluster-scoped object, but a Namespace has its own name here. The object's metadata may not have it. */
@@ -81,6 +86,8 @@ export async function runHandler<Settings, State>(
   const review = {
     operation: request.operation,
     kind: request.kind.kind,
+    group: request.kind.group,
+    isWorkload: isWorkload(request),
     name: request.name || nameOf(request),
     namespace: request.namespace ?? "",
     subresource: request.subResource ?? "",

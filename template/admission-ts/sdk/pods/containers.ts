@@ -30,17 +30,20 @@ export function containersOf(
   placeholders: Placeholders,
   positions?: ContainerPositions,
 ): PodContainer[] {
-  return CONTAINER_LISTS.flatMap((list) =>
-    (spec[list] ?? []).map((container: unknown, index) => {
+  const all: PodContainer[] = [];
+  for (const list of CONTAINER_LISTS) {
+    const containers: unknown[] = spec[list] ?? [];
+    for (const [index, container] of containers.entries()) {
       const fieldPath = `${specPath}.${list}[${positions?.[list]?.[index] ?? index}]`;
       if (!hasShape<PodContainer>(container)) throw new InputError(`${fieldPath}: expected a map`);
       // A mutator sees the object before the API server has checked that each container has an image.
       placeholders.fill(container, "image", "");
       // They are ordinary keys, so that a copy of the container has them too.
       Object.assign(container, { role: roleOf(container, list), fieldPath });
-      return Object.defineProperty(container, "toJSON", WITHOUT_OUR_KEYS);
-    }),
-  );
+      all.push(Object.defineProperty(container, "toJSON", WITHOUT_OUR_KEYS));
+    }
+  }
+  return all;
 }
 
 const WITHOUT_OUR_KEYS = {

@@ -15,6 +15,8 @@ export interface MemberDefinition {
   digest?: string;
   /** The variables of its stack entry. */
   variables: Record<string, string>;
+  /** Giving one function a `process.env` of its own slows every promise in the process, on Node.js 20. */
+  ignoresProcessEnv?: boolean;
   load(): Promise<{ default?: unknown }>;
 }
 
@@ -37,7 +39,7 @@ export class Member {
     this.log = (level, message, fields) => log(level, message, fields, this.name);
     this.#definition = definition;
     this.#timeoutSeconds = CALL_TIMEOUT_SECONDS;
-    this.#within = withVariables(definition.variables);
+    this.#within = withVariables(definition.ignoresProcessEnv ? {} : definition.variables);
   }
 
   /** Runs no set-up. */
@@ -61,7 +63,8 @@ export class Member {
   }
 
   async #start(): Promise<LoadedFunction> {
-    const load = async () => loadFunction(await this.#importPolicies(), { ...process.env }, this.log);
+    const { variables } = this.#definition;
+    const load = async () => loadFunction(await this.#importPolicies(), { ...process.env, ...variables }, this.log);
     const loading = withDeadline(performance.now() + this.#timeoutSeconds * 1000, () => this.#within(load));
     try {
       this.loaded = await loading;
