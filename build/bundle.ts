@@ -11,6 +11,8 @@ const options: BuildOptions = {
   format: "esm",
   platform: "node",
   target: "node20",
+  // This also inlines constants. Names are kept, so that a stack trace can be read.
+  minifySyntax: true,
   // esbuild finds its own binary beside its package.
   external: ["esbuild"],
   // Bundled CommonJS packages still call require() for Node's own modules.
@@ -28,13 +30,12 @@ await Promise.all([
     outdir: "dist",
     splitting: true,
   }),
-  // The standalone layout ships this file in ConfigMaps. Names are kept, so that a stack trace can be read.
+  // The standalone layout ships this file in ConfigMaps.
   build({
     ...options,
     entryPoints: ["cli/entries/proxy.ts"],
     outfile: "dist/proxy.mjs",
     minifyWhitespace: true,
-    minifySyntax: true,
     // On a crash Node prints the whole source line, which would fill the log.
     lineLimit: 500,
   }),

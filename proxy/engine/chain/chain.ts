@@ -52,10 +52,16 @@ export class Chain {
     if (routes.some(hasNamespaceSelector)) routes = await routesSelecting(routes, admission, this.#namespaces, caller);
     const run: Run = { phase, caller, trace, routes, results: new Map(), shadows: [] };
     const original = new RequestState(admission);
-    const state = await (phase === "mutate" ? this.#mutate(original, run) : this.#validate(original, run));
+    let state = original;
+    if (phase === "mutate") {
+      state = await this.#mutate(original, run);
+    } else {
+      const validators = routes.filter((route) => takesPart(route, original, run));
+      record(await this.#dispatcher.askAll(validators, original, run), run);
+    }
     for (const shadow of run.shadows) {
       if (this.#shadows) void this.#shadows.askLater(shadow, run);
-      else await this.#askAll(shadow.routes, shadow.state, run);
+      else record(await this.#dispatcher.askAll(shadow.routes, shadow.state, run), run);
     }
     const results = routes.map((route) => run.results.get(route)).filter((result) => result !== undefined);
     return verdictOf(results, original, state);
@@ -63,19 +69,6 @@ export class Chain {
 
   async close(): Promise<void> {
     await Promise.all([this.#dispatcher.close(), this.#shadows?.close()]);
-  }
-
-  async #askAll(routes: Route[], state: RequestState, run: Run): Promise<void> {
-    for (const result of await this.#dispatcher.askAll(routes, state, run)) run.results.set(result.route, result);
-  }
-
-  async #validate(state: RequestState, run: Run): Promise<RequestState> {
-    await this.#askAll(
-      run.routes.filter((route) => takesPart(route, state, run)),
-      state,
-      run,
-    );
-    return state;
   }
 
   async #mutate(original: RequestState, run: Run): Promise<RequestState> {
@@ -101,6 +94,10 @@ export class Chain {
     }
     return state;
   }
+}
+
+function record(results: PolicyResult[], run: Run): void {
+  for (const result of results) run.results.set(result.route, result);
 }
 
 /** Whether the verdict waits for this route. A route that is exempt or in shadow mode is noted in `run` instead. */

@@ -90,7 +90,7 @@ export class Dispatcher {
       for (const received of await this.send(turns, state, dispatch))
         results.push(this.resolve(received, state, dispatch)[0]);
     });
-    await Promise.all(asked);
+    await (asked.length === 1 ? asked[0] : Promise.all(asked));
     return results;
   }
 

@@ -40,19 +40,20 @@ function violationLines({ violations }: PolicyResult): string[] {
 
 /** The failures come first. The API server drops the last of many warnings, and a skipped policy must be seen. */
 export function warningsOf(results: PolicyResult[]): string[] {
+  if (!results.some(mayWarn)) return [];
   const isDenied = results.some(deniesWrite);
   const failures = results
     .filter((result) => result.outcome === "error" && (isDenied || !failsWrite(result)))
     .map((result) => (failsWrite(result) ? "" : "skipped: ") + failureText(result));
-  const others = results.filter(mayWarn).flatMap((result) => {
+  const others = results.flatMap((result) => {
     const own = deniesWrite(result) ? result.warnings : [...result.warnings, ...violationLines(result)];
     return [...own.map((text) => `${result.route.function}: ${text}`), ...overwriteWarnings(result)];
   });
   return [...failures, ...others].map((text) => asWarning(text.trim()));
 }
 
-function mayWarn({ warnings, violations, overwrote }: PolicyResult): boolean {
-  return warnings.length + violations.length + (overwrote?.size ?? 0) > 0;
+function mayWarn({ outcome, warnings, violations, overwrote }: PolicyResult): boolean {
+  return outcome === "error" || warnings.length + violations.length + (overwrote?.size ?? 0) > 0;
 }
 
 export function overwriteWarnings({ route, overwrote }: PolicyResult): string[] {

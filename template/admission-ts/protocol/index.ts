@@ -13,6 +13,7 @@ export * from "./fingerprints.ts";
 export * from "./headers.ts";
 export { keepHeapSmall, YOUNG_HEAP_FLAG } from "./heap.ts";
 export * from "./json.ts";
+export { OPEN_LIST, OPEN_MAP } from "./json-bytes.ts";
 export * from "./json-parts.ts";
 export * from "./json-scanner.ts";
 export * from "./kinds.ts";

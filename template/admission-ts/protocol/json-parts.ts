@@ -1,6 +1,7 @@
 // Splits JSON text into items or members without parsing them, so that a huge value can be read one piece at a time.
 import { InputError } from "./errors.ts";
-import { JsonScanner, OPEN_LIST, OPEN_MAP } from "./json-scanner.ts";
+import { OPEN_LIST, OPEN_MAP } from "./json-bytes.ts";
+import { JsonScanner } from "./json-scanner.ts";
 
 export function itemsOf(bytes: Buffer): Buffer[] {
   const scanner = new JsonScanner(bytes);

@@ -1,4 +1,21 @@
 import { InputError } from "./errors.ts";
+import {
+  BACKSLASH,
+  CAPITAL_E,
+  COLON,
+  COMMA,
+  MINUS,
+  NINE,
+  OPEN_LIST,
+  OPEN_MAP,
+  PLUS,
+  POINT,
+  QUOTE,
+  SMALL_E,
+  SPACE,
+  TO_CLOSING,
+  ZERO,
+} from "./json-bytes.ts";
 import { MAX_DEPTH, MAX_INTEGER_DIGITS, MAX_MAPS_AND_LISTS, MAX_OUTERMOST_ITEMS, MAX_REVIEW_BYTES } from "./limits.ts";
 
 /**
@@ -21,24 +38,6 @@ export const NOT_JSON = "not valid JSON";
  * Reads one list item or one member's value, and returns the offset of its end. A member's key starts at `keyStart`.
  */
 export type Visitor = (start: number, keyStart: number) => number;
-
-const SPACE = 0x20;
-const QUOTE = 0x22;
-const PLUS = 0x2b;
-const COMMA = 0x2c;
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const ZERO = 0x30;
-const NINE = 0x39;
-const COLON = 0x3a;
-const CAPITAL_E = 0x45;
-const BACKSLASH = 0x5c;
-const SMALL_E = 0x65;
-export const OPEN_LIST = 0x5b;
-export const OPEN_MAP = 0x7b;
-
-/** In ASCII, the code of each closing bracket is that of its opening bracket plus 2. */
-const TO_CLOSING = 2;
 
 /** 2^53 has sixteen digits. */
 const LONG_INTEGER_DIGITS = 16;
