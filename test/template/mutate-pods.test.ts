@@ -41,6 +41,33 @@ describe.each(TEMPLATE_KINDS)("the template of a %s", (kind) => {
   });
 });
 
+describe("edits through the pod's parts", () => {
+  const request = requestFor(workload("Deployment", pod({}, { labels: { a: "1" } })));
+  const edits = ['review.labels.b = "2"', "review.spec.hostPID = true", 'review.annotations.c = "3"'];
+  const metadata = { labels: { a: "1", b: "2" }, annotations: { c: "3" } };
+
+  test.each([0, 1, 2, 3])("are all kept if the handler reads the whole object after %i of them", async (count) => {
+    const steps = [...edits.slice(0, count), "review.object.spec.replicas = 7; review.request", ...edits.slice(count)];
+    const { object } = await mutatePods(request, `(review) => { ${steps.join("; ")} }`);
+    expect(object).toEqual(workload("Deployment", pod({ hostPID: true }, metadata), {}, { replicas: 7 }));
+  });
+
+  test("are kept if it never does", async () => {
+    const { patch } = await mutatePods(request, `(review) => { ${edits[0]}; ${edits[1]} }`);
+    expect(patch.map(({ path }) => path).sort()).toEqual([
+      "/spec/template/metadata/labels/b",
+      "/spec/template/spec/hostPID",
+    ]);
+  });
+});
+
+test("a review has the object's group, and says whether it is a workload", async () => {
+  const show = "({ group, isWorkload, warn }) => warn(JSON.stringify([group, isWorkload]))";
+  const lookalike = { ...workload("Deployment"), apiVersion: "example.com/v1" };
+  expect((await mutateAny(requestFor(workload("Deployment")), show)).warnings).toEqual(['["apps",true]']);
+  expect((await mutateAny(requestFor(lookalike), show)).warnings).toEqual(['["example.com",false]']);
+});
+
 describe("a Pod", () => {
   const update = (object: ReturnType<typeof pod>, oldObject: object) => requestFor(object, { oldObject });
 

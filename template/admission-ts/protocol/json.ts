@@ -15,6 +15,12 @@ export function valueAt(document: Json | undefined, ...keys: string[]): Json | u
   return value;
 }
 
+/** A copy with `value` at a path of keys. It shares all other parts with `object`. */
+export function withValueAt(object: JsonObject, [key = "", ...rest]: readonly string[], value: Json): JsonObject {
+  const child = object[key];
+  return { ...object, [key]: rest.length === 0 ? value : withValueAt(isJsonObject(child) ? child : {}, rest, value) };
+}
+
 /** Plain assignment to `__proto__` would change the prototype and store nothing. */
 export function setKey(object: JsonObject, key: string, value: Json): void {
   if (key !== "__proto__") object[key] = value;

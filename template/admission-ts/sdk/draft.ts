@@ -11,9 +11,10 @@ const MAX_COMPARED_DEPTH = 10;
 /**
  * A deep copy as JSON. A key set to `undefined` is left out, and a `Date` or the like becomes its `toJSON()`.
  * Each part that equals the same part of `original` is that part itself, so comparing the two afterwards is cheap.
+ * `path` is where the draft is in its object, for errors.
  */
-export function copyAsJson(draft: object, original?: JsonObject): JsonObject {
-  return copyMap(draft, original, []);
+export function copyAsJson(draft: object, original?: Json, path: readonly string[] = []): JsonObject {
+  return copyMap(draft, original, [...path]);
 }
 
 function copyMap(map: object, original: Json | undefined, path: PropertyKey[]): JsonObject {

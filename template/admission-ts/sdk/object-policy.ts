@@ -4,7 +4,6 @@ import * as z from "zod";
 import { InputError } from "../protocol/errors.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
 import { SUBRESOURCE_KINDS } from "../protocol/subresources.ts";
-import { copyAsJson } from "./draft.ts";
 import { protectPod } from "./pods/edits.ts";
 import { type Decision, optionsSchema, type PolicyArguments, type PolicyCall, type PolicyOptions } from "./policy.ts";
 import { type Handler, type ObjectReview, runHandler, withObjects } from "./review.ts";
@@ -43,8 +42,6 @@ export async function evaluateObject<Shape extends AnyObject, Settings, State>(
   const subject = new Subject(call.request, phase);
   const decision = await runHandler(call, subject, (review) => handler(withObjects(review, subject)));
   if (phase === "validate") return decision;
-  const { object, placeholders } = subject;
-  placeholders.remove();
-  decision.object = protectPod(call.request, sent, copyAsJson(object, sent));
+  decision.object = protectPod(call.request, sent, subject.edited());
   return decision;
 }

@@ -2,8 +2,8 @@
 import type { AdmissionRequest } from "../protocol/admission.ts";
 import { InputError } from "../protocol/errors.ts";
 import type { AdmissionPhase } from "../protocol/headers.ts";
-import { copyObject, isJsonObject, type JsonObject, setKey, valueAt } from "../protocol/json.ts";
-import { Placeholders } from "./draft.ts";
+import { copyObject, isJsonObject, type JsonObject, setKey, valueAt, withValueAt } from "../protocol/json.ts";
+import { copyAsJson, Placeholders } from "./draft.ts";
 import { hasShape } from "./wire.ts";
 
 /**
@@ -28,10 +28,7 @@ export class Subject {
   get request(): AdmissionRequest {
     if (this.#request) return this.#request;
     this.#request = copyOf(this.#shared);
-    for (const [path, copy] of this.#parts) {
-      const parent = valueAt(sentObjectOf(this.#request), ...path.slice(0, -1));
-      if (isJsonObject(parent)) setKey(parent, path.at(-1) ?? "", copy);
-    }
+    if (this.phase === "validate" && this.#parts.length > 0) this.#withParts(sentObjectOf(this.#request));
     return this.#request;
   }
 
@@ -39,7 +36,7 @@ export class Subject {
   get object(): JsonObject {
     const isDraft = this.phase === "mutate";
     return (this.#object ??= this.#withMetadata(
-      isDraft ? copyObject(sentObjectOf(this.#shared)) : sentObjectOf(this.request),
+      isDraft ? this.#withParts(copyObject(sentObjectOf(this.#shared))) : sentObjectOf(this.request),
     ));
   }
 
@@ -48,9 +45,9 @@ export class Subject {
     return stored ? (this.#oldObject ??= this.#withMetadata(stored)) : undefined;
   }
 
-  /** The map at `path` in `object`. For a validator, only that map is copied. */
+  /** The map at `path` in `object`. Only that map is copied. */
   mapAt(path: readonly string[]): JsonObject | undefined {
-    const isCopied = this.phase === "mutate" || this.#request !== undefined;
+    const isCopied = (this.phase === "mutate" ? this.#object : this.#request) !== undefined;
     const map = valueAt(isCopied ? this.object : sentObjectOf(this.#shared), ...path);
     if (!isJsonObject(map)) return undefined;
     if (isCopied) return map;
@@ -60,6 +57,27 @@ export class Subject {
     const copy = known ?? copyObject(map);
     if (!known) this.#parts.push([path, copy]);
     return copy;
+  }
+
+  /** The object with a mutator's edits, as JSON. Call this once, after the handler has finished. */
+  edited(): JsonObject {
+    this.placeholders.remove();
+    let object = sentObjectOf(this.#shared);
+    if (this.#object) return copyAsJson(this.#object, object);
+    for (const [path, copy] of this.#parts) {
+      const before = valueAt(object, ...path);
+      const after = copyAsJson(copy, before, path);
+      if (after !== before) object = withValueAt(object, path, after);
+    }
+    return object;
+  }
+
+  #withParts(object: JsonObject): JsonObject {
+    for (const [path, copy] of this.#parts) {
+      const parent = valueAt(object, ...path.slice(0, -1));
+      if (isJsonObject(parent)) setKey(parent, path.at(-1) ?? "", copy);
+    }
+    return object;
   }
 
   #withMetadata(object: JsonObject): JsonObject {

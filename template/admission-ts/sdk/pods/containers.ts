@@ -1,6 +1,6 @@
 import type { V1Container, V1PodSpec } from "@kubernetes/client-node";
 import { InputError } from "../../protocol/errors.ts";
-import { isJsonObject } from "../../protocol/json.ts";
+import { isJsonObject, type JsonObject } from "../../protocol/json.ts";
 import type { Placeholders } from "../draft.ts";
 import { hasShape, type Wire } from "../wire.ts";
 
@@ -55,12 +55,14 @@ const WITHOUT_OUR_KEYS = {
 };
 
 /** A mutator may have added a copy of a container to the pod. `role` and `fieldPath` are taken out of such copies. */
-export function removeOurKeys(spec: PodSpec | undefined): void {
-  const containers: unknown[] = CONTAINER_LISTS.flatMap((list) => spec?.[list] ?? []);
-  for (const container of containers) {
-    if (!isJsonObject(container) || "toJSON" in container || !("fieldPath" in container)) continue;
-    delete container.role;
-    delete container.fieldPath;
+export function removeOurKeys(spec: JsonObject | undefined): void {
+  for (const list of CONTAINER_LISTS) {
+    const containers = spec?.[list];
+    for (const container of Array.isArray(containers) ? containers : []) {
+      if (!isJsonObject(container) || "toJSON" in container || !("fieldPath" in container)) continue;
+      delete container.role;
+      delete container.fieldPath;
+    }
   }
 }
 

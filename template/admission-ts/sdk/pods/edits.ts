@@ -1,6 +1,6 @@
 // Which of a mutator's edits may reach a Pod or a template.
 import type { AdmissionRequest } from "../../protocol/admission.ts";
-import { equalJson, isJsonObject, type Json, type JsonObject, valueAt } from "../../protocol/json.ts";
+import { equalJson, type JsonObject, valueAt, withValueAt } from "../../protocol/json.ts";
 import { keepRestoringEdits } from "./restore.ts";
 import { builtInWorkloadOf, isOwned, podIn, type Workload } from "./workloads.ts";
 
@@ -26,9 +26,4 @@ export function protectPod(request: AdmissionRequest, sent: JsonObject, edited: 
   const path = workload.podPath.length === 0 ? ["spec"] : workload.podPath;
   const permitted = valueAt(permittedEdits(workload, request, sent, edited), ...path);
   return permitted === undefined ? edited : withValueAt(edited, path, permitted);
-}
-
-export function withValueAt(object: JsonObject, [key = "", ...rest]: string[], value: Json): JsonObject {
-  const child = object[key];
-  return { ...object, [key]: rest.length === 0 ? value : withValueAt(isJsonObject(child) ? child : {}, rest, value) };
 }

@@ -2,7 +2,6 @@
 import type { AdmissionPhase } from "../../protocol/headers.ts";
 import { asWarning } from "../../protocol/text.ts";
 import { violationText } from "../../protocol/violation.ts";
-import { copyAsJson } from "../draft.ts";
 import { Exemptions } from "../exemptions.ts";
 import type { Decision, PolicyCall } from "../policy.ts";
 import { decisionOnStored, newViolations } from "../ratchet.ts";
@@ -83,8 +82,6 @@ async function runPodHandler<Settings, State>(
   );
   const readsOnlyMetadata = read?.has("metadata") === true && !read.has("spec");
   if (phase === "validate") return { violations, warnings, readsOnlyMetadata };
-  const { object, placeholders } = subject;
-  placeholders.remove();
-  removeOurKeys(podAt(object, workload.podPath)?.spec);
-  return { violations, warnings, readsOnlyMetadata, object: copyAsJson(object, sentObjectOf(request)) };
+  removeOurKeys(subject.mapAt([...workload.podPath, "spec"]));
+  return { violations, warnings, readsOnlyMetadata, object: subject.edited() };
 }

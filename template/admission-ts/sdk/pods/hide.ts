@@ -1,9 +1,8 @@
 // Takes exempt containers out of the request that a handler sees, and puts them back into what a mutator returns.
-import { type Json, type JsonObject, valueAt } from "../../protocol/json.ts";
+import { type Json, type JsonObject, valueAt, withValueAt } from "../../protocol/json.ts";
 import type { Exemptions } from "../exemptions.ts";
 import type { RoutedRequest } from "../policy.ts";
 import { CONTAINER_LISTS, type ContainerPositions } from "./containers.ts";
-import { withValueAt } from "./edits.ts";
 import type { Workload } from "./workloads.ts";
 
 const nameOf = (container: Json | undefined) => valueAt(container, "name");
