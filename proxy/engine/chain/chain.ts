@@ -63,7 +63,8 @@ export class Chain {
       if (this.#shadows) void this.#shadows.askLater(shadow, run);
       else record(await this.#dispatcher.askAll(shadow.routes, shadow.state, run), run);
     }
-    const results = routes.map((route) => run.results.get(route)).filter((result) => result !== undefined);
+    // Most of many routes may have no result, because their selectors do not match.
+    const results = [...run.results.values()].sort((a, b) => routes.indexOf(a.route) - routes.indexOf(b.route));
     return verdictOf(results, original, state);
   }
 
