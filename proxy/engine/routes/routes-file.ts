@@ -62,9 +62,11 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
 
 export function routeOf(entry: RouteEntry, source: string, defaults: RouteDefaults): Route {
   const { url, pack, ...rest } = entry;
+  // On Node.js 20, adding a key after a leading spread gives each route its own hidden class, which slows every request.
   return {
-    ...rest,
     source,
+    policies: undefined,
+    ...rest,
     ...calleeOf(entry.function, defaults, { url, pack }),
     kinds: entry.kinds?.flat() ?? defaults.kinds,
     operations: entry.operations ?? defaults.operations,
