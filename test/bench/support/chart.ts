@@ -3,9 +3,9 @@ import { whole } from "./targets.ts";
 
 const ROW = 30;
 const TOP = 44;
-const LABELS = 310;
+const LABELS = 350;
 const BARS = 420;
-const WIDTH = 800;
+const WIDTH = 840;
 
 /** A bar for each system's CPU, cheapest first. The lighter part is what runs behind the proxy. */
 export function chartOf(results: NineResult[]): string {
