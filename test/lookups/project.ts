@@ -15,7 +15,7 @@ export function writeLookupProject(folder: string): void {
     const lookups = ["SubjectAccessReview", { kind: "Secret", setting: "secrets" }, { kind: "Secret", namespace: "default", names: ["b"] }];
     export default validate("ConfigMap", { settings, lookups }, async ({ cluster }) => {
       const secret = await cluster.get("Secret", "word");
-      return \`\${atob(secret.data.word)} \${await cluster.can({ verb: "delete", resource: "nodes" })}\`;
+      return \`\${atob(secret?.data.word ?? "")} \${await cluster.can({ verb: "delete", resource: "nodes" })}\`;
     });`,
     "both.yaml": `validate: [${UNIQUE}, ${READER}]\n`,
     "unique.yaml": `validate: [${UNIQUE}]\n`,
