@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import * as z from "zod";
 import { namespaceSchema } from "#engine";
+import { Discovery } from "#kube";
 import { parseInput } from "#protocol";
 import { BASELINE_OPTION, loadBaseline } from "../baseline/flags.ts";
 import { addClusterFlags, type ClusterFlags, connect } from "../cluster/connect.ts";
@@ -50,14 +51,16 @@ async function scan(flags: Flags): Promise<void> {
   parseInput(z.array(namespaceSchema).optional(), flags.namespace, "--namespace");
   const client = connect(flags);
   const baseline = await loadBaseline(flags.baseline);
-  const DEFAULT_KINDS = flags.kinds?.join(",") || process.env.DEFAULT_KINDS || "workloads";
+  const catalog = await new Discovery(client).refresh();
+  const namedKinds = flags.kinds?.join(",") || process.env.DEFAULT_KINDS;
   const { evaluator, lookups, noteGaps } = await openEvaluator(
-    { ...flags, reportsShadows: true },
-    { ...process.env, DEFAULT_KINDS },
+    { ...flags, reportsShadows: true, addsRoutesFor: namedKinds ? undefined : catalog.resources },
+    { ...process.env, DEFAULT_KINDS: namedKinds || "workloads" },
   );
+  noteGaps(catalog.resources);
   lookups.use(new ScannedCluster(client));
   const printers = [PRINTERS[flags.output], ...(flags.publish ? [openPublisher] : [])];
   const replaces = flags.selector || flags.kinds ? "none" : "selected namespaces";
-  const scanned = runScan(client, evaluator, { ...flags, printers, replaces, noteGaps, baseline });
+  const scanned = runScan(client, evaluator, { ...flags, catalog, printers, replaces, baseline });
   process.exitCode = await scanned.finally(() => evaluator.close());
 }

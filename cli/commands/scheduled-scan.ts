@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { askDescription, CallFailure, loadRoutes, type RouteTable, readRoutesFile, withDescriptions } from "#engine";
+import { Discovery } from "#kube";
 import { LOOKUP_URL_VARIABLE } from "#protocol";
 import { connect } from "../cluster/connect.ts";
 import { Evaluator } from "../evaluate/evaluator.ts";
@@ -24,6 +25,7 @@ async function scan(): Promise<void> {
   const path = ROUTES_FILE || (existsSync(OPTIONAL_ROUTES_FILE) ? OPTIONAL_ROUTES_FILE : undefined);
   const { table, errors } = await described(loadRoutes(process.env, path ? readRoutesFile(path) : undefined));
   const client = connect({});
+  const catalog = await new Discovery(client).refresh();
   const lookups = new LookupServer(process.env[LOOKUP_URL_VARIABLE]);
   lookups.use(new ScannedCluster(client));
   await lookups.listen();
@@ -34,6 +36,7 @@ async function scan(): Promise<void> {
     onClose: async () => lookups.close(),
   });
   const code = await runScan(client, evaluator, {
+    catalog,
     namespaceSelector: NAMESPACE_SELECTOR,
     selector: OBJECT_SELECTOR,
     listed: listedRoutes(table),

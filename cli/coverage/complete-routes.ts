@@ -1,19 +1,11 @@
 // Before an installation is printed or applied: asks the routed functions what they cover, and completes the routes.
-import {
-  CallFailure,
-  type DescriptionOf,
-  gapsOf,
-  loadRoutes,
-  type Route,
-  type RoutesFile,
-  withDescriptions,
-} from "#engine";
+import { CallFailure, type DescriptionOf, gapsOf, loadRoutes, type RoutesFile, withDescriptions } from "#engine";
 import type { ApiResource } from "#protocol";
 import { describeProject } from "../local/describe.ts";
 import { note } from "../terminal/output.ts";
 import { halfRouted, withBothPhases } from "./both-phases.ts";
 import { checkParams } from "./check-params.ts";
-import { explicitVariables, withExplicitRoutes } from "./explicit-routes.ts";
+import { withNeededRoutes } from "./explicit-routes.ts";
 import { noteCoverageGaps, noteDefaultKinds } from "./notes.ts";
 
 export interface RouteInputs {
@@ -47,15 +39,8 @@ export async function completeRoutes(
   const { variables, routes } = withBothPhases(halves, inputs);
   const coverage = { table: withDescriptions(loadRoutes(variables, routes), descriptionOf), resources, isStatic };
 
-  const added = explicitVariables(coverage, variables);
-  for (const { name, value, kind } of added)
-    note(`Added ${name}=${value}, because the kind ${kind} needs a route that names it.`);
-  const onAdded = ({ source, function: name }: Route, kind: string) =>
-    note(`${source}: added a route that gives ${name} the kind ${kind}, which needs a route that names it.`);
-  const completed = {
-    variables: { ...variables, ...Object.fromEntries(added.map(({ name, value }) => [name, value])) },
-    routes: routes && { ...routes, text: withExplicitRoutes(coverage, routes.text, onAdded) },
-  };
+  const { added, ...completed } = withNeededRoutes(coverage, { variables, routes });
+  for (const { text } of added) note(text);
 
   const table = withDescriptions(loadRoutes(completed.variables, completed.routes), descriptionOf);
   // With --static the proxy adds nothing, so only what the routes themselves name counts.

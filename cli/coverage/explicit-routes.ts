@@ -11,6 +11,7 @@ import {
   kindSchema,
   loadRoutes,
   type Route,
+  type RoutesFile,
   type RouteTable,
   readRouteDefaults,
   type Target,
@@ -36,8 +37,30 @@ function missingTargets(route: Route, { resources, isStatic }: Coverage): Target
   );
 }
 
+/** The variables and the routes file with a route for each kind that needs one, and a note about each that was added. */
+export function withNeededRoutes<Variables extends Environment>(
+  coverage: Coverage,
+  { variables, routes }: { variables: Variables; routes: RoutesFile | undefined },
+) {
+  const newVariables = explicitVariables(coverage, variables);
+  const added = newVariables.map(({ name, value, kind }) => ({
+    kind,
+    text: `Added ${name}=${value}, because the kind ${kind} needs a route that names it.`,
+  }));
+  const onAdded = ({ source, function: name }: Route, kind: string) =>
+    added.push({
+      kind,
+      text: `${source}: added a route that gives ${name} the kind ${kind}, which needs a route that names it.`,
+    });
+  return {
+    variables: { ...variables, ...Object.fromEntries(newVariables.map(({ name, value }) => [name, value])) },
+    routes: routes && { ...routes, text: withExplicitRoutes(coverage, routes.text, onAdded) },
+    added,
+  };
+}
+
 /** The variables to add, each with the kind that it is for. `variables` are those that the routes were made from. */
-export function explicitVariables(
+function explicitVariables(
   coverage: Coverage,
   variables: Environment,
 ): { name: string; value: string; kind: string }[] {
@@ -83,11 +106,7 @@ export function fitsInVariable(target: Target): boolean {
 }
 
 /** The text of a routes file, in which each route that needs it is followed by a copy that names the missing kind. */
-export function withExplicitRoutes(
-  coverage: Coverage,
-  text: string,
-  onAdded: (route: Route, kind: string) => void,
-): string {
+function withExplicitRoutes(coverage: Coverage, text: string, onAdded: (route: Route, kind: string) => void): string {
   const document = parseDocument(text.replace(/\r\n?/g, "\n"), { merge: true, intAsBigInt: true });
   let isChanged = false;
   for (const phase of PHASES) {

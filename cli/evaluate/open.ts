@@ -19,7 +19,8 @@ import {
 import { type ApiResource, InputError, LOOKUP_URL_VARIABLE, parseInput } from "#protocol";
 import { halfRouted, withBothPhases } from "../coverage/both-phases.ts";
 import { checkParams } from "../coverage/check-params.ts";
-import { noteCoverageGaps } from "../coverage/notes.ts";
+import { withNeededRoutes } from "../coverage/explicit-routes.ts";
+import { noteAddedKinds, noteCoverageGaps } from "../coverage/notes.ts";
 import { readRoutesArgument } from "../files/routes.ts";
 import { findFunction } from "../local/catalogue.ts";
 import { describeLocal } from "../local/describe.ts";
@@ -41,9 +42,12 @@ export interface OpenEvaluator {
   noteGaps(resources: ApiResource[]): void;
 }
 
-/** A function that runs on this machine is set up when an object first needs it. */
+/**
+ * A function that runs on this machine is set up when an object first needs it. With `addsRoutesFor`, it also gets the
+ * routes that `install` would write for it among those resources.
+ */
 export async function openEvaluator(
-  flags: RouteFlags & ChainOptions,
+  flags: RouteFlags & ChainOptions & { addsRoutesFor?: ApiResource[] | undefined },
   variables: Environment = process.env,
 ): Promise<OpenEvaluator> {
   const { gateway, timeout: timeoutSeconds, reportsShadows } = flags;
@@ -75,8 +79,19 @@ export async function openEvaluator(
   });
   const descriptions = new Map(await Promise.all(asked));
   const descriptionOf = ({ url }: Route) => descriptions.get(url);
-  const paired = withBothPhases(halfRouted(given, descriptionOf), inputs);
-  routed = withoutShadows(loadRoutes(paired.variables, paired.routes).map(reachable), reportsShadows);
+  let completed = withBothPhases(halfRouted(given, descriptionOf), inputs);
+  if (flags.addsRoutesFor) {
+    // A function on another server must not be able to ask for the cluster's Secrets.
+    const localDescriptionOf = (route: Route) => (isLocal(route) ? descriptionOf(route) : undefined);
+    const table = withDescriptions(
+      loadRoutes(completed.variables, completed.routes).map(reachable),
+      localDescriptionOf,
+    );
+    const { added, ...rest } = withNeededRoutes({ table, resources: flags.addsRoutesFor, isStatic: false }, completed);
+    noteAddedKinds(added.map(({ kind }) => kind));
+    completed = rest;
+  }
+  routed = withoutShadows(loadRoutes(completed.variables, completed.routes).map(reachable), reportsShadows);
   try {
     checkParams(routed, descriptionOf);
   } catch (error) {

@@ -1,7 +1,7 @@
 // One scan, from a terminal or on a schedule.
 import type { RouteTable } from "#engine";
-import { type ClusterClient, Discovery } from "#kube";
-import type { ApiResource } from "#protocol";
+import type { ClusterClient } from "#kube";
+import type { Catalog } from "#protocol";
 import type { Baseline } from "../baseline/baseline.ts";
 import { type Evaluated, hasError } from "../evaluate/evaluated.ts";
 import type { Evaluator } from "../evaluate/evaluator.ts";
@@ -12,10 +12,10 @@ import { type ScopeFlags, takeInventory } from "./inventory.ts";
 import type { Printer, ScanContext } from "./printers.ts";
 
 export interface ScanOptions extends ScopeFlags {
+  catalog: Catalog;
   printers: ((context: ScanContext) => Printer | Promise<Printer>)[];
   /** Whose earlier reports this scan replaces. One that reads only some objects of a namespace replaces none. */
   replaces: "none" | "selected namespaces" | "all";
-  noteGaps?(resources: ApiResource[]): void;
   baseline?: Baseline;
   /** The routes whose kinds are listed. Default: those of the evaluator. */
   listed?: RouteTable;
@@ -25,9 +25,8 @@ export interface ScanOptions extends ScopeFlags {
 
 /** Returns the exit code. */
 export async function runScan(client: ClusterClient, evaluator: Evaluator, options: ScanOptions): Promise<number> {
-  const catalog = await new Discovery(client).refresh();
+  const { catalog } = options;
   const { resources } = catalog;
-  options.noteGaps?.(resources);
   const table = options.listed ?? evaluator.table;
   const { size, requests, errors, isSelected } = await takeInventory(client, table, catalog, options);
   errors.push(...(options.errors ?? []));

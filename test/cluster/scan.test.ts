@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { parseAllDocuments } from "yaml";
 import { faasAdmit, writeFiles } from "../cli/command.ts";
 import { answering, startMockGateway } from "../support/mock-gateway.ts";
@@ -101,6 +101,41 @@ test("a kind that the user may not list is named, and the rest is judged", async
     code: 2,
     stdout: expect.stringMatching(/web-10 +denied/),
     stderr: expect.stringContaining('cannot list resource "jobs"'),
+  });
+});
+
+describe("a kind that needs a route of its own", () => {
+  const denied = (stdout: string) => JSON.parse(stdout).flatMap(({ allowed, name }) => (allowed ? [] : name));
+  beforeAll(async () => {
+    await mustKubectl(cluster, ["create", "clusterrolebinding", "root", "--clusterrole=cluster-admin", "--user=dev"]);
+    await mustKubectl(cluster, ["create", "secret", "generic", "token", "--from-literal=key=value", "-n", "team-1"]);
+    writeFiles(folder.path, { "bindings.yaml": "validate: [{ function: restrict-bindings }]" });
+  });
+
+  test.each([
+    ["--function", "restrict-bindings"],
+    ["--routes", "bindings.yaml"],
+  ])("is scanned with %s %s", async (...flags) => {
+    const { code, stdout, stderr } = await scan(...flags, "-o", "json");
+    expect(denied(stdout)).toEqual(["root"]);
+    expect(stderr).toMatch(/Added routes for .*ClusterRoleBinding/);
+    expect(stderr).not.toContain("never called");
+    expect(code).toBe(1);
+  });
+
+  test("is left out with a warning when the user names the kinds", async () => {
+    const { code, stderr } = await scan("--function", "restrict-bindings", "--kinds", "RoleBinding");
+    expect(stderr).toContain("validates ClusterRoleBinding is never called");
+    expect(code).toBe(0);
+  });
+
+  test("is not sent to a function on a gateway that asks for it", async () => {
+    const policies = [{ phase: "validate", form: "object", kinds: [{ group: "", kind: "Secret" }] }];
+    const gateway = await startMockGateway({ "curious/health": () => ({ policies }) });
+    onTestFinished(gateway.close);
+    const { stderr } = await scan("--function", "curious", "--gateway", gateway.url, "-n", "team-1", "-l", "!app");
+    expect(stderr).toContain("validates Secret is never called");
+    expect(gateway.calls).toEqual([]);
   });
 });
 
