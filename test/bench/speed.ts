@@ -42,7 +42,7 @@ const WITH_NINE_POLICIES = {
   gateway: () => startNineThroughGateway(bench),
   functions: () => startNineFunctions(bench),
   opa: () => startOpaWithNine(bench),
-  gatekeeper: async () => startGatekeeper(bench, await cluster()),
+  gatekeeper: () => startGatekeeper(bench, cluster),
 };
 
 const WITH_ONE_POLICY = {
@@ -50,7 +50,7 @@ const WITH_ONE_POLICY = {
   bare: () => startBareProxy(bench),
   "controller-runtime": () => startControllerRuntime(bench),
   opa: () => startOpaWithOne(bench),
-  pepr: async () => startPepr(bench, await cluster()),
+  pepr: () => startPepr(bench, cluster),
 };
 
 const SYSTEMS = Object.keys({ ...WITH_NINE_POLICIES, ...WITH_ONE_POLICY });

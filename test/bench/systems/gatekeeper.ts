@@ -32,8 +32,9 @@ async function kubectl(cluster: Cluster, ...args: string[]): Promise<true> {
   return true;
 }
 
-export async function startGatekeeper(bench: Workbench, cluster: Cluster): Promise<TwoPhaseSystem> {
+export async function startGatekeeper(bench: Workbench, openCluster: () => Promise<Cluster>): Promise<TwoPhaseSystem> {
   const folder = install();
+  const cluster = await openCluster();
   const apply = (file: string) => kubectl(cluster, "apply", "--server-side", "--validate=false", `--filename=${file}`);
   await cluster.createNamespace(NAMESPACE);
   await apply(join(folder, DEFINITIONS));

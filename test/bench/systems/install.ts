@@ -6,7 +6,10 @@ import { CACHE } from "../../support/paths.ts";
 
 export type Run = (program: string, args: string[], cwd?: string) => void;
 
-/** Gives the folder of a peer. `id` must change whenever what `steps` make does. */
+/**
+ * Gives the folder of a peer. `id` must change whenever what `steps` make does. This blocks the process for minutes, which
+ * breaks its connections to an API server, so call it before one is started.
+ */
 export function installOnce(id: string, steps: (run: Run, folder: string) => void): string {
   const folder = join(CACHE, "peers", id);
   const mark = join(folder, "installed");

@@ -62,12 +62,16 @@ export async function startOpaWithNine(bench: Workbench): Promise<TwoPhaseSystem
 }
 
 /** Pepr serves only once it has made its store in a cluster. */
-export async function startPepr({ node, ca, tlsFiles, start }: Workbench, cluster: Cluster): Promise<System> {
+export async function startPepr(
+  { node, ca, tlsFiles, start }: Workbench,
+  openCluster: () => Promise<Cluster>,
+): Promise<System> {
   const folder = installOnce(`pepr-${PEPR_VERSION}`, (run, folder) =>
     run("npm", ["install", "--prefix", folder, "--ignore-scripts", "--no-audit", "--no-fund", `pepr@${PEPR_VERSION}`]),
   );
   const module = join(folder, "module.mjs");
   copyFileSync(join(PEER_SOURCES, "pepr.mjs"), module);
+  const cluster = await openCluster();
   await cluster.createNamespace("pepr-system");
   await cluster.mustRequest("POST", "/apis/apiextensions.k8s.io/v1/customresourcedefinitions", PEPR_STORE);
   await cluster.kubectl(["wait", "--for=condition=Established", "crd", PEPR_STORE.metadata.name]);
