@@ -27,7 +27,8 @@ export async function send({ url, ca }: Endpoint, load: Load, onReply: (reply: R
     "Content-Type: application/json",
   ];
   const request = Buffer.concat([Buffer.from(`${head.join("\r\n")}\r\n\r\n`), load.body]);
-  const trust = createSecureContext({ ca });
+  // Go's client offers X25519. Node's first choice depends on the machine, and P-384 costs several times as much.
+  const trust = createSecureContext({ ca, ecdhCurve: "X25519" });
   const connections = Array.from({ length: load.connections }, () => new Connection(target, trust));
 
   let left = load.requests;
