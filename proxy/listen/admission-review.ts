@@ -4,11 +4,14 @@ import { type Admission, admissionOf, auditAnnotationsOf, denialStatus, type Ver
 import { type AdmissionPhase, admissionRequestSchema, encodePatch, parseInput } from "#protocol";
 import { parseEnvelope } from "./parse-envelope.ts";
 
-const reviewSchema = z.object({
-  apiVersion: z.enum(["admission.k8s.io/v1", "admission.k8s.io/v1beta1"]),
-  kind: z.literal("AdmissionReview"),
-  request: admissionRequestSchema.extend({ uid: z.string().min(1, "expected a uid") }).strip(),
-});
+// The schemas that every request passes through are compiled, which makes them several times faster.
+const reviewSchema = z.compile(
+  z.object({
+    apiVersion: z.enum(["admission.k8s.io/v1", "admission.k8s.io/v1beta1"]),
+    kind: z.literal("AdmissionReview"),
+    request: admissionRequestSchema.extend({ uid: z.string().min(1, "expected a uid") }).strip(),
+  }),
+);
 
 export interface AdmissionReview {
   apiVersion: string;

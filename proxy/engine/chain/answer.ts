@@ -1,3 +1,4 @@
+import * as z from "zod";
 import {
   type AdmissionPhase,
   type AdmissionResponse,
@@ -11,6 +12,8 @@ import {
   violationText,
 } from "#protocol";
 import { CallFailure } from "../call/failure.ts";
+
+const answerSchema = z.compile(admissionResponseSchema);
 
 const CHECK_ITS_ANSWER = 'check that it answers with a bare AdmissionResponse, such as {"allowed":true}';
 
@@ -29,7 +32,7 @@ export function parseAnswer(body: Buffer): Json | CallFailure {
 }
 
 export function readAnswer(json: Json, phase: AdmissionPhase, uid: string): AdmissionResponse | CallFailure {
-  const { data: answer, error } = admissionResponseSchema.safeParse(json);
+  const { data: answer, error } = answerSchema.safeParse(json);
   if (error) return invalidAnswer(explain(error, json));
   if (answer.uid && answer.uid !== uid) return invalidAnswer("its uid is that of another request");
   if (phase === "validate" && answer.allowed && answer.patch && answer.patch !== btoa("[]")) {

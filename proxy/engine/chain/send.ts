@@ -1,5 +1,6 @@
 // Sends one request to a function, or to several policies of one pack, in a single HTTP call.
 
+import * as z from "zod";
 import {
   type AdmissionPhase,
   DETAILS_HEADER,
@@ -49,6 +50,8 @@ export interface Reply {
 
 /** A pack stops this much earlier than the proxy, so that it can still say which of its policies was slow. */
 const MAX_PACK_MARGIN_MS = 250;
+
+const repliesSchema = z.compile(packAnswerSchema);
 
 const END_OF_PACK_CALL = Buffer.from("}");
 
@@ -118,7 +121,7 @@ function longestWait(phase: AdmissionPhase, policies: PackEntry[], remainingMs: 
 function readReplies(answer: Buffer | CallFailure, count: number) {
   const json = answer instanceof CallFailure ? answer : parseAnswer(answer);
   if (json instanceof CallFailure) return json;
-  const replies = packAnswerSchema.safeParse(json).data?.replies;
+  const replies = repliesSchema.safeParse(json).data?.replies;
   if (replies?.length === count) return replies;
   return new CallFailure("bad-answer", "did not answer as a pack", 'check that it was built by "faas-admit pack"');
 }
