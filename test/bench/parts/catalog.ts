@@ -1,4 +1,5 @@
 // What the newer ready-made validators cost together, beside the five that the part nine uses.
+import { startMockApiServer } from "../../support/mock-api-server.ts";
 import { type Effort, scaled } from "../support/effort.ts";
 import { NINE_ROUTES, VIOLATIONS } from "../support/nine-policies.ts";
 import type { Target } from "../support/targets.ts";
@@ -7,7 +8,6 @@ import type { Workbench } from "../support/workbench.ts";
 import { startPack } from "../systems/faas-admit.ts";
 import { compare, printCosts, REVIEWS_PER_TURN, ratioOf, WARM_UP_TURNS } from "./growth.ts";
 
-// The three that read the cluster are left out, because they need an API server.
 const NEWER = [
   { function: "require-resources", params: { maxLimits: { memory: "2Gi" } } },
   { function: "run-as-ids" },
@@ -25,6 +25,9 @@ const NEWER = [
   { function: "ingress-tls", kinds: ["Ingress"] },
   { function: "restrict-bindings", kinds: ["RoleBinding"] },
   { function: "restrict-roles", kinds: ["Role"] },
+  { function: "require-network-policy" },
+  { function: "ingress-hosts", kinds: ["Ingress"] },
+  { function: "disruption-budget", kinds: ["PodDisruptionBudget", "Deployment", "StatefulSet"] },
   { function: "protect-deletion", operations: ["DELETE"] },
   { function: "restrict-exec", operations: ["CONNECT", "UPDATE"] },
 ];
@@ -39,10 +42,17 @@ export async function newerValidators(bench: Workbench, captured: Buffer, effort
 
   const five = { system: await startPack(bench, "five", { validate: NINE_ROUTES.validate }), load };
   await awaitVerdicts(five.system, body, VIOLATIONS);
-  const newer = { system: await startPack(bench, "newer", { validate: NEWER }), load };
+  const networkPolicy = {
+    kind: "NetworkPolicy",
+    metadata: { name: "closed", namespace: metadata.namespace },
+    spec: { podSelector: {} },
+  };
+  const api = await startMockApiServer([networkPolicy]);
+  const variables = { LOOKUP_KUBECONFIG: api.kubeconfig };
+  const newer = { system: await startPack(bench, "newer", { validate: NEWER }, { variables }), load };
   await awaitVerdicts(newer.system, body, { "no-bare-pods": { op: "remove", path: "/metadata/ownerReferences" } });
 
-  const of = await compare([five, newer], WARM_UP_TURNS, effort);
+  const of = await compare([five, newer], WARM_UP_TURNS, effort).finally(api.close);
   printCosts("validators in a pack", { "the five": of(five), [`the ${NEWER.length} newer ones`]: of(newer) });
   return [{ what: "CPU of the newer validators, against the five", ...ratioOf(of(newer), of(five)), limit: 1.5 }];
 }

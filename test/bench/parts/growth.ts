@@ -119,7 +119,7 @@ export async function growthWithPackedValidators(bench: Workbench, body: Buffer,
   process.on("exit", project.remove);
   const trial = async (names: string[]) => {
     const validate = names.map((name) => ({ function: name }));
-    const system = await startPack(bench, `a pack of ${names.length}`, { validate }, project.path);
+    const system = await startPack(bench, `a pack of ${names.length}`, { validate }, { project: project.path });
     const addLabel = (key: string): Operation => ({ op: "add", path: `/metadata/labels/${key}`, value: "yes" });
     await awaitVerdicts(system, body, Object.fromEntries(names.map((name) => [name, addLabel(name)])));
     return { system, load: { body, requests: scaled(REVIEWS_PER_TURN, effort), connections: 16 } };

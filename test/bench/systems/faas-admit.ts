@@ -42,12 +42,18 @@ export async function serveFunction(bench: Workbench, source: FunctionSource, bu
   return serveScript(bench, typeof source === "string" ? `function ${source}` : "function", script);
 }
 
-/** Packs the routes' functions. They are ready-made ones, or those of the project in the folder `cwd`. */
-async function servePack(bench: Workbench, routes: Routes, cwd = bench.folder): Promise<Served> {
+interface PackOptions {
+  /** The folder of a project. Without one, the pack has only ready-made functions. */
+  project?: string;
+  variables?: Variables;
+}
+
+async function servePack(bench: Workbench, routes: Routes, options: PackOptions = {}): Promise<Served> {
+  const { project: cwd = bench.folder, variables } = options;
   const [names, out] = [namesIn(routes), join(bench.folder, randomUUID())];
   const { code, stderr } = await run(process.execPath, [COMMAND, "pack", ...names, "--out", out], { cwd });
   if (code !== 0) throw new Error(`faas-admit pack failed: ${stderr}`);
-  return serveScript(bench, `pack of ${names.length}`, join(out, "pack.mjs"), IMAGE_VARIABLES);
+  return serveScript(bench, `pack of ${names.length}`, join(out, "pack.mjs"), { ...IMAGE_VARIABLES, ...variables });
 }
 
 /** The gateway of `faas-admit dev`, bundled so that no TypeScript loader adds to its cost. */
@@ -103,8 +109,8 @@ export async function startOneFunction(bench: Workbench, build = WORKING_TREE): 
 }
 
 /** One pack of the routes' functions, called directly. */
-export async function startPack(bench: Workbench, name: string, routes: Routes, project?: string) {
-  const pack = await servePack(bench, routes, project);
+export async function startPack(bench: Workbench, name: string, routes: Routes, options?: PackOptions) {
+  const pack = await servePack(bench, routes, options);
   const variables = { FUNCTION_PACK: "policies", FUNCTION_URL: pack.url };
   return serveProxy(bench, { name, functions: [pack], routes, variables });
 }
