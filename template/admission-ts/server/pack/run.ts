@@ -11,7 +11,7 @@ import { type Admitted, readRequest } from "../admit.ts";
 import { HttpError, httpErrorOf } from "../http-error.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Member } from "./member.ts";
-import { afterThisTurn, withDeadline } from "./time-limit.ts";
+import { withDeadline } from "./time-limit.ts";
 
 interface Run {
   members: Map<string, Member>;
@@ -37,16 +37,12 @@ export async function answerPackCall(members: Map<string, Member>, phase: Admiss
 async function validate({ policies, timeoutMs }: PackCall, request: AdmissionRequest, run: Run): Promise<PackReply[]> {
   const deadline = performance.now() + timeoutMs;
   const asked: Promise<Asked>[] = [];
-  let startNext = () => {};
-  let turn: Promise<void> | undefined;
   for (const entry of policies) {
     // The next validator starts when this one finishes, or when the turn ends and this one is still waiting.
-    if (turn !== afterThisTurn()) void (turn = afterThisTurn()).then(() => startNext());
-    await new Promise<void>((resolve) => {
-      startNext = resolve;
-      const one = ask(entry, request, deadline, run);
+    await new Promise<unknown>((startNext) => {
+      const one = ask(entry, request, deadline, run, () => startNext(undefined));
       asked.push(one);
-      void one.then(() => resolve());
+      void one.then(startNext);
     });
   }
   return (await Promise.all(asked)).map(({ reply }) => reply);
@@ -73,6 +69,7 @@ async function ask(
   request: AdmissionRequest,
   deadline: number,
   { members, phase, uid }: Run,
+  onWait?: () => void,
 ): Promise<Asked> {
   const { name, params = "", podTemplate, exemptions } = entry;
   const member = members.get(name);
@@ -91,8 +88,10 @@ async function ask(
       uid,
       deadline: new Deadline(limitMs),
     };
-    const admitted = await withDeadline(start + limitMs, () =>
-      member.use((loaded) => loaded.admit(request, invocation)),
+    const admitted = await withDeadline(
+      start + limitMs,
+      () => member.use((loaded) => loaded.admit(request, invocation)),
+      onWait,
     );
     if (admitted) {
       // The whole call has one uid.

@@ -1,40 +1,52 @@
-interface Waiting {
+interface Work {
   end: number;
-  timeOut(): void;
-  timer?: NodeJS.Timeout;
+  /** Both are dropped when the work finishes, so that its request can be collected at once. */
+  timeOut: (() => void) | undefined;
+  onWait: (() => void) | undefined;
+  timer: NodeJS.Timeout | undefined;
 }
 
-/** Work that was started in this turn of the event loop, and has not finished. */
-const unarmed = new Set<Waiting>();
-let nextTurn: Promise<void> | undefined;
-
-/** Resolves in the next turn of the event loop. By then, work that waits for nothing has finished. */
-export function afterThisTurn(): Promise<void> {
-  return (nextTurn ??= new Promise((resolve) => setImmediate(armTimers, resolve)));
-}
+/**
+ * The work that was started in this turn of the event loop. This is no Set, because the tables that a long-lived Set
+ * discards keep their items alive until a full garbage collection.
+ */
+let startedInThisTurn: Work[] = [];
 
 // Most handlers finish at once, and a timer would cost more than they do. So only those still running get one.
-function armTimers(done: () => void): void {
-  nextTurn = undefined;
-  for (const waiting of unarmed) waiting.timer = setTimeout(waiting.timeOut, waiting.end - performance.now());
-  unarmed.clear();
-  done();
+function armTimers(): void {
+  const started = startedInThisTurn;
+  startedInThisTurn = [];
+  for (const work of started) {
+    if (work.timeOut) work.timer = setTimeout(work.timeOut, work.end - performance.now());
+    work.onWait?.();
+  }
 }
 
-/** Resolves to undefined if `work` has not finished by `end`. That includes work that blocks the process until then. */
-export function withDeadline<Result>(end: number, work: () => Promise<Result>): Promise<Result | undefined> {
+function finish(work: Work): void {
+  work.timeOut = undefined;
+  work.onWait = undefined;
+  clearTimeout(work.timer);
+}
+
+/**
+ * Resolves to undefined if `run` has not finished by `end`. That includes work that blocks the process until then.
+ * `onWait` is called if it is still running in the next turn of the event loop.
+ */
+export function withDeadline<Result>(
+  end: number,
+  run: () => Promise<Result>,
+  onWait?: () => void,
+): Promise<Result | undefined> {
   return new Promise((resolve, reject) => {
-    const waiting: Waiting = { end, timeOut: () => resolve(undefined) };
-    const finish = () => unarmed.delete(waiting) || clearTimeout(waiting.timer);
-    unarmed.add(waiting);
-    void afterThisTurn();
-    work().then(
+    const work: Work = { end, timeOut: () => resolve(undefined), onWait, timer: undefined };
+    if (startedInThisTurn.push(work) === 1) setImmediate(armTimers);
+    run().then(
       (result) => {
-        finish();
+        finish(work);
         resolve(performance.now() > end ? undefined : result);
       },
       (thrown) => {
-        finish();
+        finish(work);
         reject(thrown);
       },
     );
