@@ -4,7 +4,7 @@ import { type Admission, admissionOf, auditAnnotationsOf, denialStatus, type Ver
 import { type AdmissionPhase, admissionRequestSchema, encodePatch, parseInput } from "#protocol";
 import { parseEnvelope } from "./parse-envelope.ts";
 
-// The schemas that every request passes through are compiled, which makes them several times faster.
+// This schema is compiled to save CPU, because every request passes through it.
 const reviewSchema = z.compile(
   z.object({
     apiVersion: z.enum(["admission.k8s.io/v1", "admission.k8s.io/v1beta1"]),
